@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -10,13 +11,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from relang.data.faults import Place, TableError, quoted
-from relang.data.headings import label_units, same_unit
-from relang.data.numbers import proven_mark, split_number
-from relang.units import Unit, describe_dimension
+from relang.data.headings import hinted_units, label_units, same_unit
+from relang.data.numbers import is_number, split_number
+from relang.units import ONE, Unit, describe_dimension
 
 if TYPE_CHECKING:
     from relang.arrays import Array
-    from relang.data.body import Body
+    from relang.data.body import Block, Body
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +29,6 @@ class Column:
     title: str
     label: str | None
     """What the title's brackets or the row of units say, which need not be a known unit."""
-    decimal: str | None
 
     @property
     def unit(self) -> Unit | None:
@@ -38,15 +38,23 @@ class Column:
     @cached_property
     def texts(self) -> list[str]:
         """The cells without surrounding spaces; "" where one is empty."""
-        return self.body.texts(self.index)
+        return [cell for block in self.body.blocks for cell in self.body.texts(block, self.index)]
+
+    def text(self, row: int) -> str:
+        block = self.body.block_of(row)
+        return self.body.texts(block, self.index)[row - block.first_row]
 
     def place(self, row: int | None = None) -> Place:
         """Where a cell is; without a row, the title."""
-        line = self.body.header.line if row is None else self.body.lines[row]
-        return self.body.header.grid.place(line, self.index)
+        if row is None:
+            return self.body.header.grid.place(self.body.header.line, self.index)
+        return self.body.block_of(row).grid.place(self.body.line(row), self.index)
 
     def fault(self, row: int | None, message: str, hint: str | None = None) -> TableError:
         return TableError(self.place(row), message, hint)
+
+    def gap(self, row: int) -> TableError:
+        return self.fault(row, f"{quoted(self.title)} has no value here")
 
     def numbers(self, unit: Unit | None = None, *, blanks: bool = False) -> Array:
         """The cells as magnitudes in `unit`, by default the header's; `Unit.to_si` converts them.
@@ -56,15 +64,30 @@ class Column:
         """
         if unit is not None:
             self._check_header(unit)
-        values = self.body.plain_numbers(self.index)
-        if values is None:
-            values = self._parsed(unit or self.unit)
+        values = np.empty(len(self.body))
+        for block in self.body.blocks:
+            plain = block.numbers.get(self.index)
+            if plain is None or block.mark not in (None, self.body.mark or "."):
+                plain = self._parsed(block, unit or self.unit)
+            values[block.first_row : block.first_row + block.count] = plain
         if not blanks and (empty := np.isnan(values)).any():
-            raise self.fault(int(empty.argmax()), f"{quoted(self.title)} has no value here")
+            raise self.gap(int(empty.argmax()))
         return values
+
+    def encoded(self, longest: int) -> Iterator[tuple[int, Array]]:
+        """Stretches of the column, each as its first row and its cells as fixed-width bytes."""
+        for block in self.body.blocks:
+            cells = block.words.get(self.index)
+            if cells is None:
+                texts = self.body.texts(block, self.index)
+                cells = np.array([text[:longest].encode() for text in texts], dtype=bytes)
+            yield block.first_row, cells
 
     def _check_header(self, unit: Unit) -> None:
         stated = label_units(self.label) if self.label else []
+        if not stated:
+            hinted = hinted_units(self.title, self.label)
+            stated = [other for other in hinted if other.dimension == unit.dimension]
         if stated and not any(same_unit(unit, other) for other in stated):
             raise self.fault(
                 None,
@@ -72,54 +95,54 @@ class Column:
                 "correct whichever is wrong; values are converted from the file's unit",
             )
 
-    def _parsed(self, unit: Unit | None) -> Array:
-        mark = self._decimal_mark()
-        values = np.full(len(self.texts), np.nan)
-        for row, cell in enumerate(self.texts):
+    def _parsed(self, block: Block, unit: Unit | None) -> Array:
+        mark = self.body.mark
+        # Semicolons are the sign of a country where 1.234 may be a thousand and more.
+        doubtful = "." if block.grid.separator == ";" else ","
+        values = []
+        for row, cell in enumerate(self.body.texts(block, self.index), block.first_row):
             if not cell:
+                values.append(math.nan)
                 continue
-            found = split_number(cell, mark)
+            found = split_number(cell, mark or ".")
             if found is None:
-                raise self._not_a_number(row, mark)
+                raise self._not_a_number(row)
+            if mark is None and ("," in cell or doubtful in cell):
+                self._check_certain(row, cell, found[0])
             value = self._converted(row, *found, unit) if found[1] else found[0]
             if math.isinf(value):
                 raise self.fault(row, f"{quoted(cell)} is too large a number")
-            values[row] = value
-        return values
+            values.append(value)
+        return np.array(values)
 
     def _converted(self, row: int, value: float, label: str, unit: Unit | None) -> float:
         stated = label_units(label)
         if not stated:
-            raise self._not_a_number(row, None)
-        wanted = unit or label_units("")[0]
+            raise self._not_a_number(row)
+        wanted = unit or ONE
         for own in stated:
             if own.dimension == wanted.dimension:
                 return value if same_unit(own, wanted) else wanted.from_si(own.to_si(value))
         raise self.fault(
             row,
-            f"{quoted(self.texts[row])} is {describe_dimension(stated[0].dimension)}, "
+            f"{quoted(self.text(row))} is {describe_dimension(stated[0].dimension)}, "
             f"but {quoted(self.title)} is read {_in(wanted)}",
         )
 
-    def _decimal_mark(self) -> str:
-        separator = self.body.header.grid.separator
-        if mark := self.decimal or proven_mark(self.texts) or self.body.proven_mark():
-            return mark
-        # Semicolons are the sign of a country where 1.234 may be a thousand and more.
-        doubtful = ",." if separator == ";" else ","
-        for row, cell in enumerate(self.texts):
-            if any(mark in cell for mark in doubtful):
-                point, comma = split_number(cell, "."), split_number(cell, ",")
-                if point and comma:
-                    low, high = sorted((point[0], comma[0]), key=abs)
-                    message = f"{quoted(cell)} could be {low:g} or {high:g}"
-                    raise TableError(self.place(row), message, option=("decimal", ",", "."))
-        return "."
+    def _check_certain(self, row: int, cell: str, value: float) -> None:
+        other = split_number(cell, ",")
+        if other and other[0] != value:
+            low, high = sorted((value, other[0]), key=abs)
+            message = (
+                f"{quoted(cell)} could be {low:g} or {high:g}: "
+                "nothing in the table shows which mark is the decimal one"
+            )
+            raise TableError(self.place(row), message, option=("decimal", ",", "."))
 
-    def _not_a_number(self, row: int, mark: str | None) -> TableError:
-        cell = self.texts[row]
+    def _not_a_number(self, row: int) -> TableError:
+        cell, mark = self.text(row), self.body.mark or "."
         message = f"{quoted(cell)} in {quoted(self.title)} is not a number"
-        if mark and split_number(cell, "." if mark == "," else ","):
+        if is_number(cell) and not split_number(cell, mark):
             return self.fault(row, message, f"the table's decimal mark is taken to be `{mark}`")
         return self.fault(row, message)
 

@@ -43,7 +43,7 @@ _SPELLINGS = {
     "FIT": "fit fits",
 }
 _BY_SPELLING = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
-_NO_UNIT = {"", "-", "--", "1", "–", "—"}
+_NO_UNIT = {"", "-", "--", "–", "—"}
 
 
 def folded(name: str) -> str:
@@ -79,10 +79,10 @@ def label_units(label: str) -> list[Unit]:
     return units
 
 
-def suffix_units(title: str) -> list[Unit]:
-    """What the end of `alt_ft` may mean. It is weak evidence: `phase_A` is no current."""
-    words = re.split(r"[\s_]+", title)
-    return label_units(words[-1]) if len(words) > 1 and words[-1] not in _NO_UNIT else []
+def hinted_units(title: str, label: str | None) -> list[Unit]:
+    """What `alt_ft` or `Altitude (ft MSL)` may mean. Weak evidence: `phase_A` is no current."""
+    words = label.split()[:1] if label else re.split(r"[\s_]+", title)[1:][-1:]
+    return label_units(words[0]) if words and words[0] not in _NO_UNIT else []
 
 
 def same_unit(one: Unit, other: Unit) -> bool:

@@ -9,18 +9,24 @@
 Every fault is a `TableError`, which is a `RelangError` located in the table.
 """
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
-from relang.data.body import Body
+from relang.data.body import Body, filled_rows
 from relang.data.column import Column
 from relang.data.faults import TableError, quoted
 from relang.data.grid import ONE_COLUMN, SEPARATORS, Grid, TextGrid
 from relang.data.header import Header, Names, best_header, missing_column
 from relang.data.headings import label_units, split_title
-from relang.data.numbers import is_number
-from relang.data.workbook import is_workbook, read_sheets
+from relang.data.workbook import Sheet, is_workbook, read_sheets
 from relang.encoding import decode
+
+MOST_LINES = 20_000_000
+
+_SAMPLE_SIZE = 4096
+_FORMAT = re.compile(r"(?i)(hh?|mm|dd|yy(yy)?)[-:/.]")
 
 
 @dataclass(frozen=True)
@@ -42,10 +48,10 @@ class Table:
         """Of every column, wanted or not."""
         return self.body.header.titles
 
-    @property
+    @cached_property
     def lines(self) -> Sequence[int]:
         """The line of the file on which each row starts."""
-        return self.body.lines
+        return [self.body.line(row) for row in range(len(self))]
 
 
 def read_table(
@@ -63,38 +69,59 @@ def read_table(
     Each key lists its names, best first. They match without regard to letter case, spaces, `_`,
     `-` and a unit in the title. `required` may be empty; one optional column must then be there.
     """
-    grids = _grids(data, name, sheet)
-    header = best_header(grids, required, optional or {})
-    for key, names in (required or optional or {}).items():
-        if header is None or (required and key not in header.matches):
-            raise missing_column(grids, header, names)
-    assert header is not None
-    if len(header.titles) == 1 and isinstance(header.grid, TextGrid):
-        header = replace(header, grid=replace(header.grid, separator=ONE_COLUMN))
+    header = _header(data, name, required, optional or {}, sheet)
     chosen = {key: _only_match(header, key) for key in header.matches}
     indices = sorted(set(chosen.values()))
     labels = {index: split_title(header.titles[index])[1] for index in indices}
-    below = header.grid.rows(header.line)
-    next(below)
-    first_line = next(below, (header.line + 1_000_000,))[0]
-    body = Body(header, first_line, indices)
-    first = next(body.rows(), None)
+    rows = filled_rows(header.grid, len(header.titles), header.line)
+    first = next((row for row in rows if row[0] > header.line), None)
     if units_row and first and _is_units_row([first[1][index] for index in indices]):
-        labels = {index: first[1][index].strip(" []()") or labels[index] for index in indices}
-        body = Body(header, first[0] + 1, indices)
-    if not len(body):
+        labels = {index: _bare(first[1][index]) or labels[index] for index in indices}
+        first = next(rows, None)
+    if first is None:
         raise TableError(header.grid.place(header.line, 0), "there are no rows under the header")
+    body = Body(header, first[0], indices, decimal)
     columns = {
-        key: Column(body, index, header.titles[index], labels[index], decimal)
+        key: Column(body, index, header.titles[index], labels[index])
         for key, index in chosen.items()
     }
     return Table(body, columns)
 
 
-def _grids(data: bytes, name: str, sheet: str | None) -> Sequence[Grid]:
-    if is_workbook(data):
-        return read_sheets(data, name, sheet)
+def _header(data: bytes, name: str, required: Names, optional: Names, sheet: str | None) -> Header:
+    grids = read_sheets(data, name, sheet) if is_workbook(data) else _text_grids(data, name)
+    header = best_header(grids, required, optional)
+    for key, names in required.items():
+        if header is None or key not in header.matches:
+            raise missing_column(grids, header, names)
+    if header is None:
+        raise missing_column(grids, None, next(iter(optional.values())))
+    if isinstance(header.grid, TextGrid):
+        if len(header.titles) == 1:
+            return replace(header, grid=replace(header.grid, separator=ONE_COLUMN))
+        return header
+    sheets = [
+        grid.title
+        for grid in grids
+        if isinstance(grid, Sheet)
+        and (rival := best_header([grid], required, optional))
+        and rival.matches.keys() >= (required or header.matches).keys()
+    ]
+    if len(sheets) > 1:
+        raise TableError(name, "several sheets have these columns", option=("sheet", *sheets))
+    return header
+
+
+def _text_grids(data: bytes, name: str) -> Sequence[Grid]:
+    if not data:
+        raise TableError(name, "the file is empty")
     text = decode(data)
+    if "\0" in text[:_SAMPLE_SIZE] or data.startswith((b"\x1f\x8b", b"%PDF")):
+        raise TableError(name, "this is not a table", "save it as CSV or xlsx, uncompressed")
+    if len(text) > MOST_LINES and text.count("\n") > MOST_LINES:
+        raise TableError(
+            name, f"a table may have at most {MOST_LINES:,} lines", "resample it, or split it up"
+        )
     return [TextGrid(name, text, separator) for separator in SEPARATORS]
 
 
@@ -111,5 +138,12 @@ def _only_match(header: Header, key: str) -> int:
 
 
 def _is_units_row(cells: Sequence[str]) -> bool:
-    filled = [cell.strip(" []()") for cell in cells if cell.strip()]
-    return not any(map(is_number, filled)) and any(map(label_units, filled))
+    filled = [cell.strip() for cell in cells if cell.strip()]
+    if any(re.match(r"[-+−.,]?\d(?!/[^\W\d])", cell) for cell in filled):
+        return False
+    return any(cell[0] in "[(" or label_units(cell) or _FORMAT.match(cell) for cell in filled)
+
+
+def _bare(label: str) -> str:
+    name, bracketed = split_title(label.strip())
+    return bracketed if bracketed is not None and not name else label.strip()
