@@ -1,0 +1,3 @@
+from relang.cli.main import main
+
+main()

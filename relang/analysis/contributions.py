@@ -1,0 +1,62 @@
+"""Which modes and phases cause a part's failures.
+
+A mode's share is the slope of the part's cumulative hazard against the logarithm of the mode's own,
+scaled so that the shares add up to one. In a series that is just its share of the rate.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from relang.analysis.results import Contribution, PhaseShare
+from relang.arrays import Array
+from relang.engine.clock import Moments
+from relang.engine.exposure import Exposure
+from relang.engine.run import Run
+from relang.engine.tape import Var, gradient
+from relang.semantics.parts import Part
+from relang.units import FIT
+
+
+def contributions(run: Run, part: Part, time: float) -> tuple[list[Contribution], list[PhaseShare]]:
+    """Up to `time`, which is the life if the mission has one."""
+    survival, lifetimes = run.survival(part), run.lifetimes
+    moments = run.clock.at(Var(np.full((1, 1, 1), time)))
+    counts = survival.counts
+    bundle = lifetimes.of(list(counts))
+    with lifetimes.emphasised() as emphasis:
+        slopes = gradient(survival.cumulative_hazard(moments), [emphasis])[0].ravel()
+    slopes = slopes[bundle.selection.numbers]
+    total = slopes.sum()
+    shares = slopes / total if 0 < total < np.inf else np.zeros_like(slopes)
+
+    rates = bundle.mode_hazards(bundle.exposure.at(moments)).value.ravel() / time / FIT
+    has_life = run.clock.life is not None
+    owners = [(device, mode) for device in counts for mode in device.modes]
+    found = [
+        Contribution(
+            device.name,
+            mode.name,
+            counts[device],
+            rate if has_life or mode.law == "rate" else None,
+            share,
+        )
+        for (device, mode), rate, share in zip(owners, rates.tolist(), shares.tolist(), strict=True)
+    ]
+    found.sort(key=lambda each: (-round(each.share, 12), each.device, each.mode or ""))
+    return found, _phase_shares(run, bundle.exposure.by_phase(moments), shares, moments)
+
+
+def _phase_shares(run: Run, exposures: Array, shares: Array, moments: Moments) -> list[PhaseShare]:
+    """Each mode's share goes to the phases in proportion to the exposure that they gave it."""
+    if not run.mission.phases:
+        return []
+    spent = Exposure(run.clock, Var(np.ones((1, 1, 1)))).by_phase(moments)[0]
+    totals = exposures.sum(1, keepdims=True)
+    failures = shares @ np.where(totals > 0, exposures / totals, 0.0)
+    return [
+        PhaseShare(phase.name, float(time), float(failed) if shares.any() else None)
+        for phase, time, failed in zip(
+            run.mission.phases, spent / spent.sum(), failures, strict=True
+        )
+    ]

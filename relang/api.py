@@ -1,0 +1,78 @@
+"""Loading a model and asking it questions. The command line goes through here too."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+from relang.analysis.changes import Changes, changed_scenario
+from relang.analysis.results import Evaluation
+from relang.analysis.summary import evaluate
+from relang.diagnostics import Diagnostic, RelangError, Source
+from relang.encoding import read_source
+from relang.engine.evaluator import Evaluator
+from relang.engine.scenario import Scenario
+from relang.semantics import checker
+from relang.semantics.model import CheckedModel, Mission
+
+
+class Model:
+    """A checked model, from `load` or `loads`. Asking it again reuses all that was compiled.
+
+    In every method, `set` maps addresses to new values, as in `{"v_dc": "1100 V"}`, and `mission`
+    picks one mission where the default is all of them. Wrong input raises `RelangError`.
+    """
+
+    def __init__(self, checked: CheckedModel, max_nodes: int | None = None) -> None:
+        self._evaluator = Evaluator(checked, max_nodes)
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        """Every file that was read: the model, its imports, library files and data."""
+        return self._evaluator.model.files
+
+    def evaluate(self, *, set: Changes | None = None, mission: str | None = None) -> Evaluation:
+        """Each system's figures, the outputs and the requirements."""
+        return evaluate(*self._question(set, mission))
+
+    def _question(
+        self, changes: Changes | None, mission: str | None
+    ) -> tuple[Evaluator, tuple[Mission, ...], Scenario]:
+        """What every analysis starts from."""
+        evaluator = self._evaluator
+        missions = evaluator.missions(mission)
+        return evaluator, missions, changed_scenario(evaluator, changes, mission)
+
+
+def load(path: str | os.PathLike[str], *, max_nodes: int | None = None) -> Model:
+    """The model in a file. `max_nodes` is the budget of each decision diagram."""
+    return _model(checker.check(read_source(Path(path)), Path(path)), max_nodes)
+
+
+def loads(text: str, *, max_nodes: int | None = None) -> Model:
+    """The model in a text. Files that it names are relative to the current folder."""
+    lines = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    return _model(checker.check(Source("<text>", lines), None), max_nodes)
+
+
+def check(path: str | os.PathLike[str], *, max_nodes: int | None = None) -> tuple[Diagnostic, ...]:
+    """Every error and warning of a file, and notes on names that nothing uses."""
+    try:
+        checked = checker.check(read_source(Path(path)), Path(path))
+    except RelangError as problem:
+        return problem.diagnostics
+    return diagnose(checked, max_nodes)
+
+
+def diagnose(checked: CheckedModel, max_nodes: int | None = None) -> tuple[Diagnostic, ...]:
+    """The checker's findings, and those of evaluating whatever it could check."""
+    try:
+        return (*Model(checked, max_nodes).evaluate().warnings, *checked.unused)
+    except RelangError as problem:
+        return problem.diagnostics
+
+
+def _model(checked: CheckedModel, max_nodes: int | None) -> Model:
+    if any(diagnostic.severity == "error" for diagnostic in checked.diagnostics):
+        raise RelangError(*checked.diagnostics)
+    return Model(checked, max_nodes)

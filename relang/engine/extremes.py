@@ -1,0 +1,107 @@
+"""The highest value of a signal over a mission."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from relang.arrays import Array
+from relang.diagnostics import Span
+from relang.engine.averaging import PhaseAverage
+from relang.engine.draws import SPREAD_EDGES, limited_draws, mix_shares
+from relang.engine.points import BATCH_ELEMENTS, Points
+from relang.engine.stage import TIMED, Stage
+from relang.engine.tape import Var, join, recording, where
+from relang.semantics.graph import Node, Special
+
+if TYPE_CHECKING:
+    from relang.engine.run import Run
+
+_SPREAD_LOOKS = 65
+_CELL_LOOKS = np.array([0.0, 0.25, 0.5, 0.75, 1.0])
+_CLOSER_LOOKS = np.linspace(-1, 1, 17).reshape(1, -1, 1)
+_ROUNDS = 12
+
+
+def peak(run: Run, node: Node, span: Span | None, sign: float = 1.0) -> Var:
+    """(1, 1, samples). With `sign` -1, the lowest value. A share of zero does not count."""
+    peaks = join([_Search(run, stage, node, sign).highest(span) for stage in run.stages], 1)
+    peaks = where(run.clock.lengths.value == 0, -np.inf, peaks)
+    return peaks.pick(peaks.value[0].argmax(0, keepdims=True)) * sign
+
+
+class _Search:
+    """Looks over a grid of every axis that the signal has, then closes in on the best point."""
+
+    def __init__(self, run: Run, stage: Stage, node: Node, sign: float) -> None:
+        self._run, self._stage, self._node, self._sign = run, stage, node, sign
+        self._signal = run.signal((node,))
+        self._draws = limited_draws(stage, stage.reach(node))
+        self._is_timed = bool(stage.reach(node) & TIMED)
+        self._mesh = np.array([0.0, 1.0])
+        self._shares = {d: mix_shares(run, d, stage) for d in self._draws if d.op == "choice"}
+
+    def highest(self, span: Span | None) -> Var:
+        if self._is_timed:
+            average = PhaseAverage(self._run, self._stage, (self._node,), self._signal, span)
+            self._mesh = average.mesh
+        with recording(False):
+            best = self._best_on_grid()
+            steps: dict[Special | None, float] = {None: 0.25} if self._is_timed else {}
+            for draw in self._draws:
+                if draw.op != "choice":
+                    steps[draw] = float(np.ptp(SPREAD_EDGES[draw.op])) / (_SPREAD_LOOKS - 1)
+            for closeness in 4.0 ** -np.arange(_ROUNDS):
+                for axis, step in steps.items():
+                    best[axis] = self._closer(best, axis, step * closeness)
+        return self._values(best)
+
+    def _best_on_grid(self) -> dict[Special | None, Array]:
+        """Time is the axis None, counted in cells; it looks at both sides of every edge."""
+        grids: dict[Special | None, Array] = {}
+        for draw in self._draws:
+            if draw.op == "choice":
+                grids[draw] = np.arange(len(draw.args), dtype=float)
+            else:
+                grids[draw] = np.linspace(*SPREAD_EDGES[draw.op][[0, -1]], _SPREAD_LOOKS)
+        looks = _CELL_LOOKS if self._is_timed else _CELL_LOOKS[:1]
+        sizes = [len(self._mesh) - 1, len(looks), *map(len, grids.values())]
+
+        def located(flat: Array) -> dict[Special | None, Array]:
+            cell, look, *others = np.unravel_index(flat, sizes)
+            found = {axis: grids[axis][n] for axis, n in zip(grids, others, strict=True)}
+            return {None: np.minimum(cell + looks[look], np.nextafter(cell + 1.0, 0)), **found}
+
+        highest, winner = np.full(1, -np.inf), np.zeros(1, dtype=int)
+        size = max(1, BATCH_ELEMENTS // self._run.samples)
+        for first in range(0, math.prod(sizes), size):
+            flat = np.arange(first, min(first + size, math.prod(sizes)))
+            values = self._values(located(flat.reshape(1, -1, 1))).value[0]
+            better = ~(values.max(0) <= highest) & ~np.isnan(highest)
+            winner = np.where(better, first + values.argmax(0), winner)
+            highest = np.where(better, values.max(0), highest)
+        return located(winner.reshape(1, 1, -1))
+
+    def _closer(
+        self, best: dict[Special | None, Array], axis: Special | None, step: float
+    ) -> Array:
+        last_cell = np.nextafter(len(self._mesh) - 1.0, 0)
+        low, high = SPREAD_EDGES[axis.op][[0, -1]] if axis else (0.0, last_cell)
+        tried = np.clip(best[axis] + step * _CLOSER_LOOKS, low, high)
+        around = {other: np.broadcast_to(at, tried.shape) for other, at in best.items()}
+        values = self._values({**around, axis: tried}).value
+        return np.take_along_axis(tried, values.argmax(1, keepdims=True), 1)
+
+    def _values(self, at: dict[Special | None, Array]) -> Var:
+        cell = at[None].astype(int)
+        low, high = self._mesh[cell], self._mesh[cell + 1]
+        at_end = at[None] == np.nextafter(cell + 1.0, 0)
+        progress = np.where(at_end, high, low + (at[None] - cell) * (high - low))
+        draws = {draw: at[draw] for draw in self._draws}
+        points = Points(self._stage, cell.shape[1], Var(progress), (low + high) / 2, draws)
+        values = self._signal(points).values * self._sign
+        for mix, shares in self._shares.items():
+            values = where(shares.pick(at[mix][0].astype(int)).value == 0, -np.inf, values)
+        return values

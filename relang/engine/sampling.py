@@ -1,0 +1,99 @@
+"""Evaluates some values for many sets of inputs at once, in bounded memory."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from relang.arrays import Array
+from relang.engine.evaluator import Evaluator
+from relang.engine.faults import Finding
+from relang.engine.run import UnevenCounts
+from relang.engine.scenario import Scenario
+from relang.engine.stage import TIMED
+from relang.engine.validation import reduced_value
+from relang.semantics.graph import Node
+from relang.semantics.model import Mission
+
+_ELEMENTS = 400_000
+"""Modes times samples in one run."""
+_MOST_SAMPLES = 16_384
+_MOST_SAMPLES_ON_A_MESH = 128
+"""Samples share each adaptive mesh, and every one may add cells at steps of its own."""
+
+
+@dataclass
+class Samples:
+    values: Array
+    """(nodes, samples) in SI; NaN for a sample that met an error."""
+    invalid: Array
+    findings: dict[Hashable, Finding] = field(default_factory=dict)
+    """Each error and warning, worded for the first sample that met it, with all that did."""
+
+
+def evaluate_samples(
+    evaluator: Evaluator,
+    mission: Mission,
+    scenario: Scenario,
+    nodes: Sequence[Node],
+    progress: Callable[[int], None] | None = None,
+) -> Samples:
+    """`progress` is told how many more samples are done."""
+    count = scenario.samples
+    found = Samples(np.full((len(nodes), count), np.nan), np.zeros(count, dtype=bool))
+    size = _samples_a_run(evaluator, mission, scenario)
+    pending = [np.arange(first, min(first + size, count)) for first in range(0, count, size)][::-1]
+    while pending:
+        chosen = pending.pop()
+        run = evaluator.run(mission, scenario.subset(chosen))
+        try:
+            with run.working():
+                for row, node in enumerate(nodes):
+                    found.values[row, chosen] = reduced_value(run, node).value.ravel()
+        except UnevenCounts as uneven:
+            _, groups = np.unique(uneven.counts, return_inverse=True)
+            pending += [chosen[groups == group] for group in range(groups.max() + 1)]
+            continue
+        finally:
+            run.release()
+        # An error that stops a run may be due to a few of its samples.
+        in_doubt = run.faults.was_stopped and len(chosen) > 1
+        if in_doubt and not _stops(evaluator, mission, scenario, nodes, chosen):
+            pending += np.array_split(chosen, 2)
+            continue
+        found.invalid[chosen] = run.faults.invalid
+        for key, finding in run.faults.findings.items():
+            if key not in found.findings:
+                found.findings[key] = replace(finding, samples=np.zeros(count, dtype=bool))
+            found.findings[key].samples[chosen] = finding.samples
+        if progress:
+            progress(len(chosen))
+    found.values[:, found.invalid] = np.nan
+    return found
+
+
+def _stops(
+    evaluator: Evaluator, mission: Mission, scenario: Scenario, nodes: Sequence[Node], among: Array
+) -> bool:
+    """Whether the first, middle and last samples are each stopped on their own."""
+    for sample in among[[0, len(among) // 2, -1]]:
+        run = evaluator.run(mission, scenario.subset(np.array([sample])))
+        with run.working():
+            for node in nodes:
+                reduced_value(run, node)
+        if not run.faults.was_stopped:
+            return False
+    return True
+
+
+def _samples_a_run(evaluator: Evaluator, mission: Mission, scenario: Scenario) -> int:
+    modes = sum(len(device.modes) for device in evaluator.model.devices.values())
+    size = min(_MOST_SAMPLES, max(1, _ELEMENTS // max(modes, 1)))
+    for stage in evaluator.stages(mission, scenario)[1]:
+        for param in stage.settings:
+            reach = stage.reach(param)
+            if reach & TIMED or any(draw.op != "choice" for draw in stage.draws(reach)):
+                size = min(size, _MOST_SAMPLES_ON_A_MESH)
+    return size

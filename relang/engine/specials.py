@@ -1,0 +1,31 @@
+"""Which code gives the value of each kind of `Special` node. A new kind is one more entry."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from relang.engine import measures, signals
+from relang.engine.tape import Var
+from relang.semantics.graph import Special
+
+if TYPE_CHECKING:
+    from relang.engine.run import Run
+
+SIGNALS: dict[str, Callable[[Run, Special], signals.TimedSignal]] = {
+    "progress": signals.Progress,
+    "column": signals.ProfileColumn,
+}
+"""Values that move with time. `stage.TIMED_OPS` names the same ones."""
+
+REDUCTIONS: dict[str, Callable[[Run, Special], Var]] = {
+    "reliability": measures.reliability,
+    "unreliability": measures.unreliability,
+    "hazard": measures.hazard,
+    "rate": measures.rate,
+    "mttf": measures.mttf,
+    "b_life": measures.b_life,
+    "mean": measures.mean,
+    "peak": measures.peak,
+}
+"""Values of a whole mission, as (1, 1, samples or 1)."""

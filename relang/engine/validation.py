@@ -1,0 +1,63 @@
+"""Evaluates what a model declares, used or not, so that no fault waits for a later question."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from relang.diagnostics import RelangError, error
+from relang.engine.draws import mix_shares
+from relang.engine.run import Run
+from relang.engine.stage import REDUCED, VARYING, Stage
+from relang.engine.tape import Var
+from relang.semantics.graph import Node
+from relang.structure.plan import validate
+
+
+def validate_declarations(run: Run) -> None:
+    """Faults go to `run.faults`."""
+    model = run.model
+    with run.working():
+        run.clock  # noqa: B018
+    for stage in run.stages:
+        with run.working():
+            _validate_settings(run, stage)
+    with run.working():
+        for cohort in run.lifetimes.roster.cohorts:
+            with run.working():
+                run.lifetimes.evaluated(cohort)
+    with run.working():
+        if steady := run.evaluator.remembered(("steady", run.whole), partial(_steady_values, run)):
+            run.constants(steady)
+    with run.working():
+        blocks = list(model.blocks.values())
+        if found := run.evaluator.while_counts_hold("blocks", run.count, partial(validate, blocks)):
+            raise RelangError(*found)
+
+
+def reduced_value(run: Run, node: Node) -> Var:
+    """The value of an output, a requirement or one of its sides, which must be a single one."""
+    if run.varies(node):
+        spans = [o.span for o in run.model.outputs if o.node is node]
+        spans += [r.span for r in run.model.requirements if r.node is node]
+        raise error(
+            f"this value varies over mission `{run.mission.name}`, so it is no single number",
+            spans[0] if spans else getattr(node, "span", None),
+            "reduce it with `mean(...)` or `peak(...)`",
+        )
+    return run.constants((node,))
+
+
+def _steady_values(run: Run) -> tuple[Node, ...]:
+    nodes = [named.node for named in run.model.values.values()]
+    return tuple(node for node in nodes if not run.whole.reach(node) & (VARYING | REDUCED))
+
+
+def _validate_settings(run: Run, stage: Stage) -> None:
+    reach = 0
+    for param in stage.settings:
+        reach |= stage.reach(param)
+    for draw in stage.draws(reach):
+        if draw.op == "choice":
+            mix_shares(run, draw, stage)
+    for signal in stage.timed_signals(stage.settings):
+        run.timed_signal(signal).breaks(stage)

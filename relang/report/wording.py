@@ -1,0 +1,89 @@
+"""Results in words and short figures, shared by the terminal and the review report."""
+
+from __future__ import annotations
+
+import math
+
+from relang import display
+from relang.analysis.results import Contribution, OutputResult, RequirementResult, SystemResult
+from relang.units import HOUR, named_unit, parse_unit
+
+_FAR_BEYOND_LIFE = 3
+_LONG_FOR_EQUIPMENT_H = 100 * 8760
+_MOST_DIGITS = 15
+
+
+def rate_text(rate_fit: float | None) -> str:
+    return "-" if rate_fit is None else display.with_unit(rate_fit, "FIT")
+
+
+def hours_text(hours: float | None) -> str:
+    return "-" if hours is None else display.duration(hours * HOUR)
+
+
+def share_text(share: float | None) -> str:
+    if share is None:
+        return "-"
+    return "<0.1%" if 0 < share < 0.0005 else f"{100 * share:.1f}%"
+
+
+def reliability_text(system: SystemResult) -> str:
+    if system.reliability is None or system.unreliability is None:
+        return "-"
+    return display.reliability(system.reliability, system.unreliability)
+
+
+def contributor_name(contribution: Contribution) -> str:
+    return contribution.device + (f".{contribution.mode}" if contribution.mode else "")
+
+
+def output_text(output: OutputResult) -> str:
+    if isinstance(output.value, bool):
+        return "true" if output.value else "false"
+    if isinstance(output.value, str):
+        return f'"{output.value}"'
+    # A probability near one must not be rounded to certainty.
+    digits = _digits_to_tell(output.value, 100 if output.unit == "%" else 1)
+    near_one = output.unit in ("", "%") and output.value < (100 if output.unit else 1)
+    return display.with_unit(output.value, output.unit, digits if near_one else 4)
+
+
+def requirement_value(requirement: RequirementResult) -> str:
+    """With as many digits as it takes to tell the value from its limit."""
+    if requirement.value is None or requirement.limit is None:
+        return ""
+    digits = _digits_to_tell(requirement.value, requirement.limit)
+    return display.with_unit(requirement.value, requirement.unit or "", digits)
+
+
+def margin_text(requirement: RequirementResult) -> str:
+    margin, limit, unit = requirement.margin, requirement.limit, requirement.unit or ""
+    if margin is None or limit is None or math.isnan(margin):
+        return ""
+    sign = "+" if 0 <= margin < math.inf else ""
+    if unit == "%":
+        return f"{sign}{display.number(margin, 3)} points"
+    if _is_reading(unit):
+        return sign + display.with_unit(margin * parse_unit(unit).factor, "K", 3)
+    text = sign + display.with_unit(margin, unit, 3)
+    if unit and limit and math.isfinite(margin / limit):
+        text += f" ({sign}{display.percent(margin / abs(limit), 2)})"
+    return text
+
+
+def mttf_misleads(system: SystemResult, life_h: float | None) -> bool:
+    """Whether the MTTF is so long that a reader might take it for a promise of service life."""
+    bound = _FAR_BEYOND_LIFE * life_h if life_h else _LONG_FOR_EQUIPMENT_H
+    return bound < system.mttf_h < math.inf
+
+
+def _is_reading(unit: str) -> bool:
+    named = named_unit(unit)
+    return named is not None and named.is_reading
+
+
+def _digits_to_tell(value: float, other: float) -> int:
+    gap = abs(value - other)
+    if not math.isfinite(gap) or gap <= 1e-13 * abs(other) or not other:
+        return 4
+    return min(_MOST_DIGITS, max(4, 2 + math.floor(math.log10(abs(other) / gap))))
