@@ -1,0 +1,103 @@
+"""A binary decision diagram as arrays, swept one variable at a time over many columns."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from relang.arrays import Array
+from relang.structure import tails
+from relang.structure.solvers import Solution
+from relang.structure.tails import CERTAIN, FAR_TAIL, Scatter
+
+FAILS, WORKS = 0, 1
+"""The terminal nodes."""
+
+
+class Diagram:
+    """Node i tests member `tested[i]`, and goes on to `high[i]` if it works, else to `low[i]`.
+
+    The terminals come first, children before their parents, and a member's nodes together.
+    """
+
+    def __init__(self, tested: Array, high: Array, low: Array, root: int) -> None:
+        self.tested, self.high, self.low, self.root = tested, high, low, root
+        # Large diagrams would otherwise be swept a column at a time, which wastes every fetch.
+        self.footprint = min(3 * len(tested), max(tails.CHUNK_ELEMENTS // 8, len(tested) // 2))
+        bounds = [*(np.flatnonzero(np.diff(tested)) + 1).tolist(), len(tested)]
+        self._levels = [
+            (int(tested[start]), slice(start, stop), high[start:stop], low[start:stop])
+            for start, stop in pairwise(bounds)
+        ]
+
+    def solve(self, hazards: Array, slopes: bool) -> Solution:
+        if hazards.shape[1] > 1 and (hazards == hazards[:, :1]).all():
+            # A fault tree of fixed probabilities is the same at every time.
+            total, slope = self.solve(hazards[:, :1], slopes)
+            return np.repeat(total, hazards.shape[1]), (
+                None if slope is None else np.broadcast_to(slope, hazards.shape)
+            )
+        working, failed = tails.chances(hazards)
+        chance = np.empty((len(self.tested), 2, hazards.shape[1]), hazards.dtype)
+        chance[:2] = np.eye(2)[:, :, None]
+        for member, nodes, high, low in self._levels:
+            level = np.multiply(chance.take(high, 0), working[member], out=chance[nodes])
+            otherwise = chance.take(low, 0)
+            otherwise *= failed[member]
+            level += otherwise
+        holds = chance[self.root, WORKS]
+        total = tails.hazard_of(holds, chance[self.root, FAILS])
+        slope = working * self._birnbaum(chance, working, failed) / holds if slopes else None
+        far = holds.real < FAR_TAIL
+        if far.any():
+            total[far], far_slope = self._solve_in_logs(hazards[:, far], slopes)
+            if slope is not None:
+                slope[:, far] = far_slope
+        return total, slope
+
+    def _birnbaum(self, chance: Array, working: Array, failed: Array) -> Array:
+        reached = np.zeros_like(chance[:, 0])
+        reached[self.root] = 1
+        result = np.zeros_like(working)
+        for (member, nodes, high, low), scatter in self._downwards:
+            above, below, here = chance.take(high, 0), chance.take(low, 0), reached[nodes]
+            # Two spellings of one difference: the one between smaller numbers rounds less.
+            gain = np.where(
+                below[:, FAILS].real < above[:, WORKS].real,
+                below[:, FAILS] - above[:, FAILS],
+                above[:, WORKS] - below[:, WORKS],
+            )
+            result[member] = (here * gain).sum(0)
+            scatter.add(reached, np.concatenate([here * working[member], here * failed[member]]))
+        return result
+
+    def _solve_in_logs(self, hazards: Array, slopes: bool) -> Solution:
+        log_failed = tails.log_failed(hazards)
+        hazard = np.empty((len(self.tested), hazards.shape[1]), hazards.dtype)
+        hazard[FAILS], hazard[WORKS] = 1e50 * CERTAIN, 0
+        logits = np.empty_like(hazard)
+        for member, nodes, high, low in self._levels:
+            up, down = hazard[high] + hazards[member], hazard[low] - log_failed[member]
+            logit = logits[nodes] = down - up
+            better = logit.real > 0
+            excess = tails.log1p(tails.exp(np.where(better, -logit, logit)))
+            hazard[nodes] = np.where(better, up, down) - excess
+        if not slopes:
+            return hazard[self.root], None
+        # `reached` is conditional on the system's survival, so it never underflows where it counts.
+        reached = np.zeros_like(hazard)
+        reached[self.root] = 1
+        slope = np.zeros_like(hazards)
+        odds = tails.exp(-hazards - log_failed)
+        for (member, nodes, _, _), scatter in self._downwards:
+            up, down, _ = tails.split(logits[nodes])
+            up, down = up * reached[nodes], down * reached[nodes]
+            slope[member] = up.sum(0) - down.sum(0) * odds[member]
+            scatter.add(reached, np.concatenate([up, down]))
+        return hazard[self.root], slope
+
+    @cached_property
+    def _downwards(self) -> list[tuple[tuple[int, slice, Array, Array], Scatter]]:
+        return [(level, Scatter(np.concatenate(level[2:]))) for level in reversed(self._levels)]
