@@ -30,6 +30,7 @@ TIME = Type("quantity", units.TIME)
 RATE = Type("quantity", units.RATE)
 READING = Type("quantity", units.TEMPERATURE, "reading")
 DIFFERENCE = Type("quantity", units.TEMPERATURE, "difference")
+EITHER = Type("quantity", units.TEMPERATURE, "either")
 
 UNSET_TEXT = 0.0
 """The code of `environment` while nothing has given it a value."""
