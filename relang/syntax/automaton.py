@@ -19,7 +19,7 @@ _MAX_STACK = 5 * MAX_DEPTH + 20
 
 _NEEDS_CONTEXT = frozenset(("KEYWORD", "NEWLINE", "COMMENT", ";", "EOF"))
 _BRACKETS = frozenset("()[]{}")
-_ENDS_A_NAME = re.compile(rf"[{SPACES}]*(?:[=,;:)\]}}*/^<>#]|\.[^0-9]|->|\Z)")
+_IS_A_LABEL = re.compile(rf"[{SPACES}]*=")
 _OPENS_A_BODY = re.compile(rf"[{SPACES}]*\{{")
 
 _new = tuple.__new__
@@ -138,7 +138,7 @@ class Automaton:
                 return word
             if word == "network":
                 return word if _OPENS_A_BODY.match(source.text, end) else "NAME"
-            return "NAME" if _ENDS_A_NAME.match(source.text, end) else word
+            return "NAME" if _IS_A_LABEL.match(source.text, end) else word
         if kind == "COMMENT":
             return None
         if kind == "EOF":

@@ -35,7 +35,8 @@ def refuse_split_numbers(root: tree.Node) -> None:
     """`kofn(2,3*fan)` and `[1,2,3]` are lists; `v = 1,25 kV` and `max(x, 0,5)` are not."""
     for node, _ in tree.walk(root):
         if isinstance(node, tree.Call):
-            _check_items(node.arguments)
+            is_vote = isinstance(node.function, tree.Name) and node.function.text == "kofn"
+            _check_items(node.arguments[is_vote:])
         elif isinstance(node, tree.List):
             _check_items(node.items)
 
@@ -46,10 +47,8 @@ def _check_items(items: Sequence[tree.Node]) -> None:
         source, end = left.span.source, left.span.end
         if not BETWEEN_DIGITS.match(source.text, end):
             continue
-        value = right.value if isinstance(right, tree.Argument) else right
-        is_literal = isinstance(value, tree.Number | tree.Tolerance | tree.Distributed)
         leading_zero = re.match("0[0-9]", source.text[end + 1 : end + 3])
-        doubtful = spaced and (is_literal or source.text[end - 1] == "0") and not _labelled(right)
+        doubtful = spaced and not _labelled(right)
         if (_labelled(left) != _labelled(right) or leading_zero or doubtful) and (
             fault := comma_in_number(Span(source, end, end + 1), in_list=True)
         ):

@@ -199,9 +199,7 @@ def _statement_start(scene: _Scene) -> RelangError | None:
         return scene.error(f"a line cannot start with `{scene.text}`", hint)
     if scene.kind in CLOSERS.values() and not scene.open:
         return scene.error(f"this `{scene.kind}` closes nothing", "remove it")
-    if scene.kind == "}" and "return" in scene.expected:
-        return scene.error("this function returns nothing", "end its body with `return VALUE`")
-    if scene.wants_value:
+    if scene.wants_value or scene.kind == "}":
         return None
     allowed = [k for k in (*DECLARATION_KEYWORDS, *WHERE_IT_BELONGS) if k in scene.expected]
     allowed = list(dict.fromkeys(allowed))
@@ -282,6 +280,8 @@ def _missing(scene: _Scene) -> RelangError | None:
     place = scene.span
     if scene.kind in _ENDS and scene.read:
         place = Span(scene.source, scene.last_span.end, scene.last_span.end)
+    if scene.kind == "}" and scene.owners[-2:-1] == ["fn"] and expected & {"_END", "return"}:
+        return scene.error("this function returns nothing", "end its body with `return VALUE`")
     if scene.wants_value:
         return error(f"a value is missing{f' after `{last}`' if scene.read else ''}", place)
     if expected == {":"} or "TYPE" in expected:
@@ -333,8 +333,11 @@ def _separator(scene: _Scene) -> RelangError | None:
 
 def _unexpected(scene: _Scene) -> RelangError:
     hint = scene.form
-    if scene.last == "NAME" and len(scene.statement) == 2 and scene.kind in ("-", ".", "NAME"):
-        hint = f"a name holds only letters, digits and `_`; {hint}" if hint else None
+    in_name = scene.kind in ("-", ".") or (scene.kind == "NAME" and scene.after.startswith("="))
+    if scene.last == "NAME" and len(scene.statement) == 2 and in_name:
+        hint = "a name holds only letters, digits and `_`"
+    if "{" in scene.expected and scene.after.startswith("{"):
+        hint = "move the `{` up to the end of this line"
     if scene.last == "shared":
         hint = "only a `device` or a `block` can be shared"
     if scene.kind in _ENDS:

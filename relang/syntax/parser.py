@@ -17,7 +17,8 @@ from relang.syntax.recovery import declared_name, next_declaration
 MAX_ERRORS = 100
 
 _NOTHING = re.compile(rf"(?:[{SPACES}\n;]++|#[^\n]*+)*+")
-_LONG_CHAIN = re.compile(r"[-+−–^(\[{.]|\b(?:not|if)\b")
+_COMMENT = re.compile("#.*")
+_DEEPENS = re.compile(r"[-+−–^(\[{.]|\b(?:not|if)\b")
 
 
 def parse(source: Source) -> tree.File:
@@ -51,17 +52,29 @@ def parse_expression(source: Source) -> tree.Expression:
     return cast(tree.Expression, expression)
 
 
-def lexemes(declaration: tree.Declaration) -> list[Lexeme]:
-    """The tokens of a declaration, with the comments and line ends among them."""
-    source, start, end = declaration.span
+def lexemes(source: Source) -> list[Lexeme]:
+    """Every token and comment of a file, with `_END` after each declaration."""
     record: list[Lexeme] = []
-    automaton().run("declaration", source, start, record)
-    return [lexeme for lexeme in record if lexeme.span.start < end]
+    end = 0
+    with _collector_paused():
+        while True:
+            start = _skip(source, end)
+            for comment in _COMMENT.finditer(source.text, end, start):
+                record.append(Lexeme("COMMENT", Span(source, *comment.span())))
+            if start == len(source.text):
+                return record
+            try:
+                _, end = _parse_one("declaration", source, start, record)
+            except RelangError:
+                raise RelangError(*parse(source).diagnostics) from None
+            record.append(Lexeme("_END", Span(source, end, end)))
 
 
-def _parse_one(symbol: str, source: Source, start: int) -> tuple[Any, int]:
+def _parse_one(
+    symbol: str, source: Source, start: int, record: list[Lexeme] | None = None
+) -> tuple[Any, int]:
     try:
-        node, end = automaton().run(symbol, source, start)
+        node, end = automaton().run(symbol, source, start, record)
     except Stuck:
         raise _explained(symbol, source, start) from None
     if BETWEEN_DIGITS.search(source.text, start, end):
@@ -85,7 +98,7 @@ def _explained(symbol: str, source: Source, start: int) -> RelangError:
 def _refuse_depth(root: tree.Node) -> None:
     source, start, end = root.span
     # Each level takes a bracket or a prefix, and between two of them lie at most seven operators.
-    if 8 * len(_LONG_CHAIN.findall(source.text, start, end)) < tree.MAX_DEPTH:
+    if 8 * len(_DEEPENS.findall(source.text, start, end)) < tree.MAX_DEPTH:
         return
     pending = [(root, 0)]
     while pending:

@@ -96,13 +96,18 @@ def unit_hint(word: str) -> str | None:
         return advice
     if folded in _MEANT:
         return f"write `{_MEANT[folded]}`"
-    if same := [name for name in unit_names() if name.casefold() == folded]:
-        return f"letter case matters in a unit: write {' or '.join(f'`{n}`' for n in same)}"
+    products = [
+        f"`{word[:cut]}*{word[cut:]}`"
+        for cut in range(1, min(len(word), 8))
+        if named_unit(word[:cut]) and named_unit(word[cut:])
+    ]
+    if same := [f"`{name}`" for name in unit_names() if name.casefold() == folded]:
+        products = [] if word.isupper() or word.islower() else products
+        return f"letter case matters in a unit: write {' or '.join(same + products)}"
     if word[-1:] in ("2", "3") and named_unit(word[:-1]):
         return f"write `{word[:-1]}^{word[-1]}`"
-    for cut in range(1, min(len(word), 8)):
-        if word[cut:][:1].isupper() and named_unit(word[:cut]) and named_unit(word[cut:]):
-            return f"write a product of units with `*`: `{word[:cut]}*{word[cut:]}`"
+    if products and not word.islower():
+        return f"write a product of units with `*`: {products[0]}"
     if 3 <= len(word) <= 12 and (close := nearest(word, ["FIT", "fpmh", "degC", *_MEANT], 1)):
         return f"did you mean `{_MEANT.get(close[0], close[0])}`?"
     return None

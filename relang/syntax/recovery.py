@@ -34,19 +34,23 @@ def next_declaration(source: Source, start: int, fault: int) -> int:
     brackets: list[str] = []
     bodies = 0
     last = separator = ""
+    # A `let` at the margin is the body's if the body is closed later, and else the file's.
+    first_let = None
     while True:
         kind, _, start, position = scan(source, position)
         if kind == "EOF":
-            return start
+            return first_let or start
         if kind in ("NEWLINE", ";"):
             separator = kind
         if kind in ("NEWLINE", ";", "COMMENT"):
             continue
         word = text[start:position]
         if separator and kind in ("KEYWORD", "NAME"):
-            is_local = bodies and word == "let" and start <= fault
-            if not is_local and starts_declaration(source, start, bodies > 0):
-                return start
+            if starts_declaration(source, start, bodies > 0):
+                if not bodies or word != "let":
+                    return first_let or start
+                if start > fault:
+                    first_let = first_let or start
             goes_on = brackets or last in OPERATORS or last == "," or word in OPERATORS
             if start > fault and not goes_on and text[start - 1] == "\n":
                 return start
@@ -56,7 +60,7 @@ def next_declaration(source: Source, start: int, fault: int) -> int:
         elif kind == "}":
             while bodies and brackets.pop() != "{":
                 pass
-            bodies = max(bodies - 1, 0)
+            bodies, first_let = max(bodies - 1, 0), None
         elif kind in (")", "]") and brackets and brackets[-1] != "{":
             brackets.pop()
         last, separator = word if kind == "KEYWORD" else kind, ""
