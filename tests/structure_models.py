@@ -1,13 +1,14 @@
 """Structures built without the parser, and their meaning worked out by listing every state."""
 
 from fractions import Fraction
-from itertools import product
+from itertools import pairwise, product
 
 from hypothesis import strategies as st
 
 from relang.diagnostics import Source, Span
 from relang.semantics.graph import Constant
 from relang.semantics.parts import END, START, Block, CommonCause, Copies, Device, Member, Pick
+from relang.structure.validation import validate
 
 SPAN = Span(Source("test.rel", "here"), 0, 4)
 
@@ -147,9 +148,10 @@ def structures(draw, most=9, causes=True):
         if op == "kofn":
             options["k"] = draw(st.integers(1, sum(len(expand(part)) for part in members)))
         if op == "network":
+            members = [parallel(m) if isinstance(m, Copies | CommonCause) else m for m in members]
             options["links"] = draw(link_lists(len(members)))
         candidate = block(op, *members, **options)
-        if len(things(expand(candidate)[0])) <= most:
+        if len(things(expand(candidate)[0])) <= most and not validate([candidate], count):
             root = candidate
             pool = [*pool, root, root]
     return root
@@ -160,5 +162,5 @@ def link_lists(draw, size):
     members = st.integers(0, size - 1)
     path = [START, *draw(st.lists(members, min_size=1, max_size=size, unique=True)), END]
     extra = st.tuples(members | st.just(START), members | st.just(END))
-    links = [*zip(path, path[1:], strict=False), *draw(st.lists(extra, max_size=3 * size))]
+    links = [*pairwise(path), *draw(st.lists(extra, max_size=3 * size))]
     return [link for link in dict.fromkeys(links) if link != (START, END)]

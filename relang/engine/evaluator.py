@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
+from functools import partial
 from typing import Any, TypeVar
 
 from relang.diagnostics import error, nearest
@@ -12,6 +13,7 @@ from relang.engine.stage import Stage
 from relang.semantics.graph import Constant, Node
 from relang.semantics.model import CheckedModel, Mission
 from relang.semantics.parts import Part
+from relang.structure.outline import FrozenNeeds
 from relang.structure.plan import DEFAULT_BUDGET, Plan, build_plan
 
 T = TypeVar("T")
@@ -51,8 +53,11 @@ class Evaluator:
 
         return self.remembered((mission, pinned), make)
 
-    def plan(self, part: Part, count: Count) -> Plan:
-        return self.while_counts_hold(part, count, lambda c: build_plan(part, c, self.budget))
+    def plan(
+        self, part: Part, count: Count, needs: FrozenNeeds = (), whole: tuple[Part, ...] = ()
+    ) -> Plan:
+        make = partial(build_plan, part, budget=self.budget, needs=dict(needs), whole=whole)
+        return self.while_counts_hold((part, needs, whole), count, make)
 
     def remembered(self, key: Hashable, make: Callable[[], T]) -> T:
         """`make()`, once; it must not depend on the values of inputs."""

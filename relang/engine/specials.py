@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from relang.engine import measures, signals
+from relang.engine import availability, birnbaum, measures, signals
 from relang.engine.tape import Var
 from relang.semantics.graph import Special
 
@@ -25,6 +25,9 @@ REDUCTIONS: dict[str, Callable[[Run, Special], Var]] = {
     "rate": measures.rate,
     "mttf": measures.mttf,
     "b_life": measures.b_life,
+    "availability": availability.availability,
+    "unavailability": availability.unavailability,
+    "birnbaum": birnbaum.birnbaum,
     "mean": measures.mean,
     "peak": measures.peak,
 }

@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 
-from relang.diagnostics import RelangError, error
+import numpy as np
+
+from relang.diagnostics import Diagnostic, RelangError, error
 from relang.engine.draws import mix_shares
 from relang.engine.run import Run
 from relang.engine.stage import REDUCED, VARYING, Stage
 from relang.engine.tape import Var
 from relang.semantics.graph import Node
-from relang.structure.plan import validate
+from relang.structure.outline import Counter
+from relang.structure.phases import PhasedSystems
+from relang.structure.validation import validate
 
 
 def validate_declarations(run: Run) -> None:
     """Faults go to `run.faults`."""
-    model = run.model
     with run.working():
         run.clock  # noqa: B018
     for stage in run.stages:
@@ -29,9 +33,21 @@ def validate_declarations(run: Run) -> None:
         if steady := run.evaluator.remembered(("steady", run.whole), partial(_steady_values, run)):
             run.constants(steady)
     with run.working():
-        blocks = list(model.blocks.values())
-        if found := run.evaluator.while_counts_hold("blocks", run.count, partial(validate, blocks)):
-            raise RelangError(*found)
+        key = "blocks", run.mission
+        for found in run.evaluator.while_counts_hold(key, run.count, partial(_structures, run)):
+            if found.severity == "error":
+                run.faults.add_error(RelangError(found))
+            else:
+                run.faults.add(found, np.array(True), partial(replace, found))
+
+
+def _structures(run: Run, count: Counter) -> list[Diagnostic]:
+    phases = run.mission.phases
+    changing = dict.fromkeys(system for phase in phases for system in phase.needs)
+    phased = [PhasedSystems(system, phases) for system in changing]
+    blocks = [*run.model.blocks.values(), *(b for each in phased for b in each.all_at_once())]
+    found = validate([*blocks, *run.model.groups.values()], count)
+    return found + [warning for each in phased for warning in each.warnings()]
 
 
 def reduced_value(run: Run, node: Node) -> Var:

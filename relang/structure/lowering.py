@@ -4,10 +4,8 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import replace
 from typing import TypeAlias
 
-from relang.diagnostics import error
 from relang.semantics.parts import Block, CommonCause, Copies, Device, Part, Pick
 from relang.structure import logic, outline
 from relang.structure.limits import MAX_EXPANDED, describe, too_many_to_expand
@@ -52,7 +50,7 @@ class Lowering:
         self._cases = 0
 
     def lower(self, root: Part) -> Gate:
-        placed = logic.post_order([(root, False)], self._contents)
+        placed: list[_Placed] = logic.post_order([(root, False)], self._contents)
         for group, index in self._whole_picks:
             self._picked[group].add(index)
         for item, _ in placed:
@@ -80,37 +78,32 @@ class Lowering:
         if isinstance(item, Pick):
             self._picked[item.group].add(self._count(item.index))
         elif isinstance(item, CommonCause):
-            if self._causes.setdefault(item.copies, item).beta is not item.beta:
-                raise error(
-                    f"{describe(item.copies)} is given a common cause twice",
-                    item.span,
-                    "a group has one common cause: give both the same `param` as `beta`",
-                )
-        elif isinstance(item, Block):
+            self._causes[item.copies] = item
+        elif isinstance(item, Block) and item not in self._needs and item not in self._whole:
             use = item if item.op in ("kofn", "standby") else item.op
             for member in item.members:
                 if group := _group(member.part):
-                    self._uses[group].add("parallel" if use == "network" else use)
+                    self._uses[group].add(use)
 
     def _phased(self, block: Block, copied: bool) -> Gate:
         if block not in self._needs:
             return self._block(block, copied)
-        moments = []
-        for moment, structure in self._needs[block]:
-            if structure is block:
-                state = self._block(replace(block, name=None), copied)
-            else:
-                state = self._gates[_place(structure, copied)]
-            moments.append(logic.gate("at", [state], moment))
+        moments = [
+            logic.gate("at", [self._gates[_place(structure, copied)]], moment)
+            for moment, structure in self._needs[block]
+        ]
         return logic.gate("vote", moments, len(moments), block)
 
     def _block(self, block: Block, copied: bool) -> Gate:
         parts = [member.part for member in block.members]
         if block.op == "network":
-            joined = [logic.parallel(self._spread(part, copied, "parallel")) for part in parts]
-            return logic.gate("network", joined, block=block)
+            return logic.gate(
+                "network", (self._gates[_place(p, copied)] for p in parts), block=block
+            )
         if block.op == "standby":
-            members = [g for part in parts for g in self._spread(part, copied, None)]
+            # These gates are never solved: they only show whether a member shares anything.
+            op = "series" if len(parts) == 1 and isinstance(parts[0], CommonCause) else None
+            members = [g for part in parts for g in self._spread(part, copied, op)]
             return logic.gate("standby", members, block=block)
         if block.k is None:
             members = [g for part in parts for g in self._spread(part, copied, block.op)]

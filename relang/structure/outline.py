@@ -12,21 +12,18 @@ from relang.structure.logic import post_order
 Item: TypeAlias = Device | Block | Pick | Copies | CommonCause
 Counter: TypeAlias = Callable[[Node], int]
 Needs: TypeAlias = Mapping[Block, Sequence[tuple[int, Block]]]
-"""For a system whose structure changes: each moment, and the structure that must hold at it.
-The system itself stands for its declared structure."""
+"""For a system whose structure changes: each moment, and the structure that must hold at it."""
+FrozenNeeds: TypeAlias = tuple[tuple[Block, tuple[tuple[int, Block], ...]], ...]
+"""The items of a `Needs`, fit for a key."""
 
 
 def contents(item: Item, needs: Needs | None = None) -> Sequence[Item]:
     if isinstance(item, Device):
         return ()
     if isinstance(item, Block):
-        if not needs or item not in needs:
-            return [member.part for member in item.members]
-        return [
-            part
-            for _, structure in needs[item]
-            for part in (contents(item) if structure is item else [structure])
-        ]
+        if needs and item in needs:
+            return [structure for _, structure in needs[item]]
+        return [member.part for member in item.members]
     if isinstance(item, Copies):
         return (original(item),)
     return (item.group if isinstance(item, Pick) else item.copies,)
@@ -70,7 +67,7 @@ def census(root: Part, count: Counter, needs: Needs | None = None) -> dict[Item,
             return []
         return [part for part in contents(item, needs) if not is_shared(part)]
 
-    items = post_order([root], present)
+    items: list[Item] = post_order([root], present)
     totals = dict.fromkeys(items, 0)
     copies: dict[Item, int] = {}
 

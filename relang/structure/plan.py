@@ -12,7 +12,8 @@ from functools import cached_property
 import numpy as np
 
 from relang.arrays import Array
-from relang.semantics.parts import Block, Device, Member, Part
+from relang.diagnostics import RelangError
+from relang.semantics.parts import Block, Member, Part
 from relang.structure import outline
 from relang.structure.limits import DEFAULT_BUDGET
 from relang.structure.lowering import Lowering
@@ -23,7 +24,7 @@ from relang.structure.tails import CERTAIN, Scatter, column_slices
 from relang.structure.terms import Leaf, Term
 from relang.structure.validation import validate
 
-__all__ = ["DEFAULT_BUDGET", "Leaf", "Plan", "build_plan", "validate"]
+__all__ = ["DEFAULT_BUDGET", "Leaf", "Plan", "build_plan"]
 
 _INFINITESIMAL = 1e-30
 
@@ -37,11 +38,14 @@ def build_plan(
     whole: Collection[Part] = (),
     monotone: bool = False,
 ) -> Plan:
-    """The plan of a structure that `validate` has passed.
+    """The plan of a structure; one that `validate` finds errors in is refused.
 
     Blocks and picks in `whole` become leaves. In a `monotone` plan a failure never helps any
     term, as cut sets require; the price is that fewer copies can be counted.
     """
+    structures = [structure for each in (needs or {}).values() for _, structure in each]
+    if errors := validate([root, *structures], count):
+        raise RelangError(*errors)
     owner = root
     if not isinstance(owner, Block):
         owner = Block(None, "series", (Member(root, root.span),), root.span)
@@ -60,29 +64,41 @@ def build_plan(
     )
 
 
-class _Step:
+class Step:
     """Terms of one shape that do not depend on each other, laid side by side as columns."""
 
     def __init__(self, solver: Solver, outputs: list[int], inputs: list[tuple[int, ...]]) -> None:
         self.solver = solver
         self.outputs = np.array(outputs)
         self.inputs = np.array(inputs, dtype=np.intp).T
+        """(members, terms)"""
 
-    @cached_property
-    def scatter(self) -> Scatter:
-        return Scatter(self.inputs.ravel())
+    def run(self, values: Array, slopes: bool) -> Array:
+        """Fills in its terms, and gives their slopes as (members, terms, columns) if asked."""
+        totals, partials = self.solve(values[self.inputs].reshape(len(self.inputs), -1), slopes)
+        values[self.outputs] = totals.reshape(len(self.outputs), -1)
+        return partials.reshape(*self.inputs.shape, -1) if slopes else partials
 
-    def run(self, values: Array, slopes: bool) -> Array | None:
-        hazards = values[self.inputs].reshape(len(self.inputs), -1)
+    @np.errstate(all="ignore")
+    def solve(self, hazards: Array, slopes: bool) -> tuple[Array, Array]:
         totals = np.empty_like(hazards[0])
-        partials = np.empty_like(hazards) if slopes else None
+        partials = np.empty_like(hazards) if slopes else np.empty(0)
         for columns in column_slices(len(totals), self.solver.footprint):
             totals[columns], partial = self.solver.solve(hazards[:, columns], slopes)
-            if partials is not None:
+            if slopes:
                 partials[:, columns] = partial
         totals[totals.real > CERTAIN] = CERTAIN
-        values[self.outputs] = totals.reshape(len(self.outputs), -1)
-        return None if partials is None else partials.reshape(*self.inputs.shape, -1)
+        return totals, partials
+
+    @np.errstate(all="ignore")
+    def pull(self, slopes: Array, partials: Array) -> None:
+        """Passes the slopes against its terms on to their inputs."""
+        pulled = slopes[self.outputs] * partials
+        self._scatter.add(slopes, pulled.reshape(-1, slopes.shape[1]))
+
+    @cached_property
+    def _scatter(self) -> Scatter:
+        return Scatter(self.inputs.ravel())
 
 
 class Plan:
@@ -104,24 +120,16 @@ class Plan:
         return self._census()
 
     @cached_property
-    def devices(self) -> tuple[Device, ...]:
-        return tuple(leaf.part for leaf in self.leaves if isinstance(leaf.part, Device))
-
-    @cached_property
-    def counts(self) -> tuple[int, ...]:
-        return tuple(self.census[leaf.part] for leaf in self.leaves)
-
-    @cached_property
     def weights(self) -> Array | None:
         """For a pure series, whose hazard is `weights @ hazards`."""
-        if not all(isinstance(step.solver, Series) for step in self._steps):
+        if not all(isinstance(step.solver, Series) for step in self.steps):
             return None
-        weights = self.sweep(np.zeros((len(self.leaves), 1)))[1][: len(self.leaves), 0]
+        weights = self._gradient(np.zeros((len(self.leaves), 1)))[1][:, 0]
         return weights if np.isfinite(weights).all() else None
 
     def hazard(self, hazards: Array) -> Array:
         total = np.empty(hazards.shape[1])
-        for columns in column_slices(len(total), self._footprint):
+        for columns in column_slices(len(total), self.footprint):
             total[columns] = self.values(hazards[:, columns])[-1]
         return _with_infinity(total)
 
@@ -144,38 +152,27 @@ class Plan:
             curvature: Array = self._gradient(nudged)[1].imag / _INFINITESIMAL * scale
         return curvature
 
-    def values(self, hazards: Array, zeroed: Array | None = None) -> Array:
-        """Every term's hazard, with `CERTAIN` for infinity. `zeroed` marks terms held at 0."""
-        values = self._start(hazards)
-        with np.errstate(all="ignore"):
-            if zeroed is not None:
-                values[zeroed] = 0
-            for step in self._steps:
-                step.run(values, slopes=False)
-                if zeroed is not None:
-                    values[step.outputs] *= ~zeroed[step.outputs]
+    def values(self, hazards: Array) -> Array:
+        """Every term's hazard, with `CERTAIN` for infinity."""
+        values = self.start(hazards)
+        for step in self.steps:
+            step.run(values, slopes=False)
         return values
 
-    def sweep(self, hazards: Array) -> tuple[Array, Array]:
-        """Every term's hazard, and the slope of the structure's hazard against it."""
-        values = self._start(hazards)
-        slopes = np.zeros_like(values)
-        slopes[-1] = 1
-        with np.errstate(all="ignore"):
-            partials = [step.run(values, slopes=True) for step in self._steps]
-            for step in reversed(self._steps):
-                pulled = slopes[step.outputs] * partials.pop()
-                step.scatter.add(slopes, pulled.reshape(-1, values.shape[1]))
-        return values, slopes
-
     def _gradient(self, hazards: Array) -> tuple[Array, Array]:
-        total, slopes = np.empty(hazards.shape[1], hazards.dtype), np.empty_like(hazards)
-        for columns in column_slices(len(total), self._footprint):
-            values, all_slopes = self.sweep(hazards[:, columns])
-            total[columns], slopes[:, columns] = values[-1], all_slopes[: len(hazards)]
-        return total, slopes
+        total, rows = np.empty(hazards.shape[1], hazards.dtype), np.empty_like(hazards)
+        for columns in column_slices(len(total), self.footprint):
+            values = self.start(hazards[:, columns])
+            partials = [step.run(values, slopes=True) for step in self.steps]
+            slopes = np.zeros_like(values)
+            slopes[-1] = 1
+            for step in reversed(self.steps):
+                step.pull(slopes, partials.pop())
+            total[columns], rows[:, columns] = values[-1], slopes[: len(hazards)]
+        return total, rows
 
-    def _start(self, hazards: Array) -> Array:
+    def start(self, hazards: Array) -> Array:
+        """A table of terms by columns, with the leaves filled in."""
         values = np.empty((len(self.terms), hazards.shape[1]), np.result_type(hazards, float))
         values[: len(hazards)] = hazards
         rows = values[: len(hazards)].real
@@ -183,11 +180,11 @@ class Plan:
         return values
 
     @cached_property
-    def _footprint(self) -> int:
-        return len(self.terms) + sum(step.inputs.size for step in self._steps)
+    def footprint(self) -> int:
+        return len(self.terms) + sum(step.inputs.size for step in self.steps)
 
     @cached_property
-    def _steps(self) -> list[_Step]:
+    def steps(self) -> list[Step]:
         depths = [0] * len(self.terms)
         batches = defaultdict(list)
         for number, (solver, inputs, _) in enumerate(self.terms):
@@ -195,7 +192,7 @@ class Plan:
                 depths[number] = 1 + max(map(depths.__getitem__, inputs))
                 batches[depths[number], solver].append(number)
         return [
-            _Step(solver, numbers, [self.terms[number].inputs for number in numbers])
+            Step(solver, numbers, [self.terms[number].inputs for number in numbers])
             for (_, solver), numbers in sorted(batches.items(), key=lambda batch: batch[0][0])
         ]
 

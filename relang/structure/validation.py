@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 from relang.diagnostics import Diagnostic, RelangError
-from relang.semantics.parts import END, START, Block, CommonCause, Copies, Device, Pick
+from relang.semantics.parts import Block, CommonCause, Copies, Device, Pick
 from relang.structure import outline
 from relang.structure.limits import MAX_COPIES, describe
 from relang.structure.logic import post_order
@@ -14,7 +13,7 @@ from relang.structure.outline import Counter, Item
 
 
 def validate(blocks: Iterable[Item], count: Counter) -> list[Diagnostic]:
-    """Errors and warnings for the blocks and all that they hold."""
+    """Errors in the blocks and all that they hold."""
     items = [item for item in outline.everything(blocks) if not isinstance(item, Device)]
     found: list[Diagnostic] = []
     faulty: set[Item] = set()
@@ -41,10 +40,6 @@ def _faults(item: Item, count: Counter) -> Iterator[Diagnostic]:
         if not 1 <= index <= size:
             message = f"{describe(item.group)} has no member {index}: it has {size}"
             yield Diagnostic("error", message, item.span, "members are counted from 1")
-    elif isinstance(item, CommonCause):
-        if not isinstance(outline.original(item.copies), Device):
-            hint = "put a `shared device` for the common event in series inside the block"
-            yield Diagnostic("error", "`common_cause` takes copies of a device", item.span, hint)
     elif isinstance(item, Block):
         yield from _block_faults(item, count)
 
@@ -68,12 +63,10 @@ def _copies_faults(copies: Copies, count: Counter) -> Iterator[Diagnostic]:
 
 
 def _block_faults(block: Block, count: Counter) -> Iterator[Diagnostic]:
-    sizes = [outline.size(member.part, count) for member in block.members]
-    size = sum(sizes)
-    if size == 0 or (block.op == "network" and 0 in sizes):
-        span = block.members[sizes.index(0)].span if sizes else block.span
-        message = f"0 copies leave nothing here for {describe(block)} to work with"
-        yield Diagnostic("error", message, span, "a number of copies must be at least 1 here")
+    size = sum(outline.size(member.part, count) for member in block.members)
+    if size == 0:
+        message = f"with 0 copies, {describe(block)} has no members"
+        yield Diagnostic("error", message, block.span, "the number of copies must be at least 1")
     elif block.k is not None and not 1 <= (k := count(block.k)) <= size:
         yield Diagnostic(
             "error",
@@ -81,42 +74,25 @@ def _block_faults(block: Block, count: Counter) -> Iterator[Diagnostic]:
             block.span,
             f"k is how many must work: from 1 to {size}",
         )
-    if block.op == "network":
-        yield from _network_faults(block)
-    else:
-        yield from _repeated_picks(block, count)
+    if block.op == "standby" and len(block.members) > 1:
+        for member in block.members:
+            if isinstance(member.part, CommonCause):
+                message = "in a `standby`, `common_cause` must be the only member"
+                hint = "put the common event in series with the standby, as a device of its own"
+                yield Diagnostic("error", message, member.span, hint)
+    yield from _repeated_picks(block, count)
 
 
 def _repeated_picks(block: Block, count: Counter) -> Iterator[Diagnostic]:
-    parts = [member.part for member in block.members if not isinstance(member.part, Device)]
-    groups = {part.copies if isinstance(part, CommonCause) else part for part in parts}
+    parts = dict.fromkeys(m.part for m in block.members if isinstance(m.part, Pick | Copies))
     seen = set()
     for pick in parts:
         if isinstance(pick, Pick):
             key = pick.group, count(pick.index)
-            if pick.group in groups or key in seen:
+            if pick.group in parts or key in seen:
                 message = f"`{pick.group.name}[{key[1]}]` stands twice in {describe(block)}"
                 yield Diagnostic("error", message, pick.span, "one part is one member")
             seen.add(key)
-
-
-def _network_faults(block: Block) -> Iterator[Diagnostic]:
-    onward, back = defaultdict(list), defaultdict(list)
-    for tail, head in block.links:
-        onward[tail].append(head)
-        back[head].append(tail)
-    fed = set(post_order([START], onward.__getitem__))
-    feeding = set(post_order([END], back.__getitem__))
-    hint = "`a -> b` leads one way only; `a <-> b` leads both ways"
-    if END not in fed:
-        message = f"no path leads from `start` to `end` in {describe(block)}"
-        yield Diagnostic("error", message, block.span, hint)
-        return
-    for position, member in enumerate(block.members):
-        if position not in fed or position not in feeding:
-            gap = "from `start` to it" if position not in fed else "from it to `end`"
-            message = f"`{member.span.text}` has no effect: no path leads {gap}"
-            yield Diagnostic("warning", message, member.span, hint)
 
 
 def _copied_by_accident(items: Sequence[Item]) -> Iterator[Diagnostic]:
@@ -165,7 +141,7 @@ def _accident(block: Block) -> Diagnostic | None:
     )
     suspects = set(filter(_is_suspect, direct))
     for copies in every_copies:
-        pattern = outline.original(copies)
+        pattern: Item = outline.original(copies)
         for holder in post_order([pattern], unshared):
             for part in () if isinstance(holder, Copies) else unshared(holder):
                 if part in suspects and isinstance(part, Device | Block | Copies):
