@@ -71,7 +71,7 @@ def call_function(
     faults.stop_if_any()
     links = {}
     if overrides:
-        plain = template_of(function, _given(function, arguments))
+        plain = _template(scope, function, arguments, ())
         links = _overrides(scope, plain, overrides, prefix)
     return apply_function(scope, function, arguments, span, links)
 
@@ -84,15 +84,38 @@ def apply_function(
     links: Mapping[str, Argument] | None = None,
 ) -> Value:
     """Calls a function with arguments that already have its parameters' types."""
-    template = template_of(function, _given(function, arguments), tuple(sorted(links or ())))
+    template = _template(scope, function, arguments, tuple(sorted(links or ())))
     named = {**arguments, **links} if links else arguments
     values = [(v, at) for v, at in map(named.__getitem__, template.slots) if type(v) is Value]
     if scope.function or scope.guarded or not template.is_formula:
         return template.result.with_term(template.inline(tuple([v.term for v, _ in values])))
     apply = template.apply([scope.node(value, at) for value, at in values], span, scope.owner)
+    for param, table in template.keyed:
+        scope.program.keyed.setdefault(param, {})[table] = None
     result = template.result.with_term(Term("leaf", (), None, span, apply))
     result.called = Called(apply, template)
     return result
+
+
+def _template(
+    scope: Scope, function: Function, arguments: Mapping[str, Argument], overridden: tuple[str, ...]
+) -> Template:
+    """A body that takes a column is checked for each, so the column is what a fault points at."""
+    given = _given(function, arguments)
+    if template := function.templates.get((given, overridden)):
+        return template
+    diagnostics = scope.program.diagnostics
+    known = len(diagnostics)
+    try:
+        return template_of(function, given, overridden)
+    except Poisoned:
+        columns = [span for value, span in arguments.values() if isinstance(value, TableColumn)]
+        if not columns or scope.function or len(diagnostics) == known:
+            raise
+        cause = diagnostics.pop(known)
+        message = f"`{function.name}` cannot take {quoted(columns[0])}: {cause.message}"
+        notes = [f"found at {cause.span.place}"] if cause.span else []
+        raise error(message, columns[0], notes=notes) from None
 
 
 def _given(function: Function, arguments: Mapping[str, Argument]) -> tuple[Given, ...]:

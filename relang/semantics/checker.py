@@ -13,7 +13,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeVar
 
-from relang import units
 from relang.diagnostics import Diagnostic, Source, in_order
 from relang.semantics.addresses import assign_addresses
 from relang.semantics.builtins import BUILTINS
@@ -125,6 +124,8 @@ def _assemble(
         for name, declaration in main.names.declarations.items()
         if isinstance(declaration, tree.Block) and declaration.kind == "system"
     ]
+    for module in list(program.modules.values())[1:]:
+        program.inner_values |= _named_values(module, module.names)
     diagnostics = in_order(program.diagnostics)
     return CheckedModel(
         source=source,
@@ -134,14 +135,15 @@ def _assemble(
         shares=tuple(program.shares),
         texts=program.texts,
         params=program.params,
-        values={named.name: named for named in _named_values(main.names)},
+        values=_named_values(main, main.names),
+        inner_values=program.inner_values,
         devices={name: view.device for name, view in views.items() if view.device},
         blocks=blocks,
         groups=_of_kind(program, Copies),
         systems={name: blocks[name] for name in systems if name in blocks},
         profiles=_of_kind(program, Profile),
         missions=tuple(missions) or (DEFAULT_MISSION,),
-        outputs=tuple(_named_values(main.outputs)),
+        outputs=tuple(_named_values(main, main.outputs).values()),
         requirements=tuple(requirements),
         files=tuple(program.files),
         diagnostics=diagnostics,
@@ -158,13 +160,13 @@ def _of_kind(program: Program, kind: type[Kind]) -> dict[str, Kind]:
     }
 
 
-def _named_values(names: Namespace[tree.NamedDeclaration]) -> Iterator[Named]:
-    for name, declaration in names.declarations.items():
-        value = names.entities.get(name)
-        if isinstance(value, Value) and value.term.node:
-            unit = value.shown_unit if value.type.kind == "quantity" else units.ONE
-            span = declaration.name.span
-            yield Named(name, value.term.node, value.type, unit, span, declaration.doc)
+def _named_values(module: Module, names: Namespace[tree.NamedDeclaration]) -> dict[str, Named]:
+    return {
+        module.qualified(name): value.named(module.qualified(name), declaration)
+        for name, declaration in names.declarations.items()
+        if isinstance(value := names.entities.get(name), Value)
+        and isinstance(declaration, tree.Param | tree.Let | tree.Output)
+    }
 
 
 def _unused(main: Module, systems: set[str]) -> tuple[Diagnostic, ...]:

@@ -39,6 +39,8 @@ def convert(value: Value, wanted: Type, what: str, span: Span, unit: Unit | None
         raise scaled_reading(span)
     elif got.temperature == "reading":
         hint = as_difference(value)
+    elif value.term.op == "sub":
+        hint = "one temperature less another is a difference; to lower one, subtract `10 K`"
     else:
         hint = f"add the temperature that it rises from, as in `ambient + {brief(span)}`"
     message = f"{what} must be {describe(wanted)}, but {quoted(span)} is {describe(got)}"

@@ -71,7 +71,7 @@ def _band_of(scope: Scope, arguments: dict[str, tree.Expression]) -> tuple[Table
     if table.keys:
         hint = f"write `{table.name}[KEY].{column.name}`"
         raise error(f"the keys of `{table.name}` are text", arguments["column"].span, hint)
-    x = scope.typed(arguments["x"], table.key_column.type, f"`{table.key_column.name}`")
+    x = scope.typed(arguments["x"], table.key_column.type, f"a key of `{table.name}`")
     position = Term("band", (x.term,), tuple(table.rows), span)
     refusal = _out_of_range(column, x, span, "ends", next(reversed(table.rows)))
     position = checked(position, operation("lt", span, position, const(0)), refusal, x.term)

@@ -28,9 +28,12 @@ def _refuse_hiding(module: Module, declaration: tree.NamedDeclaration) -> None:
     """Library models would go on reading the built-in param, and so silently stay at sea level."""
     name = declaration.name
     if module is not module.program.main:
-        hint = "give it its value in the file that you run"
-        message = f"a file that is used by another cannot declare the built-in param `{name.text}`"
-        raise error(message, name.span, hint)
+        raise error(
+            f"a file that another uses cannot declare the built-in param `{name.text}`",
+            module.used_at or name.span,
+            "give it its value in the file that you run",
+            [f"it is declared at {name.span.place}"],
+        )
     if not isinstance(declaration, tree.Param):
         hint = f"to give it a value, write `param {name.text} = ...`; else choose another name"
         raise error(f"`{name.text}` is a built-in param", name.span, hint)

@@ -19,7 +19,7 @@ from relang.semantics.names import callee
 from relang.semantics.namespace import Namespace
 from relang.semantics.parts import AddedLink, Device, Mode
 from relang.semantics.program import Faults
-from relang.semantics.scope import Scope, as_quantity, as_value
+from relang.semantics.scope import Scope, as_value
 from relang.semantics.terms import Refusal, Term, Value, checked, const, operation
 from relang.semantics.types import NUMBER, RATE, TIME
 from relang.semantics.wording import brief, declared_twice, quoted
@@ -46,9 +46,10 @@ def define_device(module: Module, declaration: tree.Device) -> DeviceView:
 
 def _braced(scope: Scope, device: Device, clauses: list[tree.Definition]) -> DeviceView:
     def define_let(let: tree.Definition) -> Value:
-        inner = replace(scope, defining=let.name.text)
-        value = inner.addressed(let.value, f"{device.name}.{let.name.text}")
-        return inner.sealed(value, let.value.span)
+        inner, address = replace(scope, defining=let.name.text), f"{device.name}.{let.name.text}"
+        value = inner.sealed(inner.addressed(let.value, address), let.value.span)
+        scope.program.inner_values[address] = value.named(address, let)
+        return value
 
     lets = scope.locals = Namespace(scope.program, define_let)
     faults = Faults(scope.program)
@@ -96,11 +97,9 @@ def _mode(scope: Scope, name: str | None, expression: tree.Expression) -> tuple[
             assert isinstance(call, tree.Call)
             span, prefix = factor.expression.span, f"{scope.owner}."
             values.append(call_function(scope, found[1], call, overrides, span, prefix))
-        elif len(factors) == 1:
-            values.append(_factor_value(scope, expression, is_alone=True))
         else:
             with faults.apart():
-                values.append(_factor_value(scope, factor.expression, is_alone=False))
+                values.append(_factor_value(scope, factor.expression))
     faults.stop_if_any()
 
     pairs = list(zip(values, factors, strict=True))
@@ -145,16 +144,15 @@ def _head(scope: Scope, factors: list[_Factor]) -> tuple[_Factor, Function] | No
     return None
 
 
-def _factor_value(scope: Scope, expression: tree.Expression, is_alone: bool) -> Value:
+def _factor_value(scope: Scope, expression: tree.Expression) -> Value:
     entity, span = scope.entity(expression), expression.span
     if is_structure(entity):
-        hint = "a structure is declared with `block`; a copy of a part is `block b = series(1 * a)`"
-        if not is_alone:
-            hint = f"for several alike, write `block NAME = series(2 * {brief(span)})`"
+        hint = f"a structure is a `block`; for several alike, `block b = series(2 * {brief(span)})`"
         raise error(
             f"a device needs a rate or a lifetime, but {quoted(span)} is a part", span, hint
         )
-    return as_value(entity, span) if is_alone else as_quantity(entity, span, "a factor")
+    value = as_value(entity, span)
+    return value if value.type.kind == "quantity" else _as_rate(value, expression)
 
 
 def _as_rate(value: Value, expression: tree.Expression) -> Value:

@@ -51,7 +51,10 @@ class Formula:
     outputs: tuple[int, ...]
     """The result first, then a model's links in the order of `Origin.links`."""
     failures: tuple[int, ...] = ()
-    """For each of `Origin.checks`, a step that is true where the check is live and fails."""
+    """For each of `Origin.checks`, a step that is true where the check is live and fails.
+
+    A cause comes before its effects, so where several errors hold, the first is the one to report.
+    """
 
 
 class Shown(NamedTuple):

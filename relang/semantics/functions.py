@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
 from dataclasses import replace
 from typing import Literal, TypeAlias
 
@@ -22,6 +21,7 @@ from relang.semantics.terms import Refusal, Term, Value, checked, const, operati
 from relang.semantics.types import NUMBER, RATE, READING, TEXT, TRUTH, Type
 from relang.semantics.wording import brief, declared_twice, describe, did_you_mean
 from relang.syntax import tree
+from relang.syntax.quantities import unit_hint
 
 Given: TypeAlias = Literal["value", "unset", "missing"] | TableColumn | None
 """What is known of an argument before anything is computed. None if the call leaves it out."""
@@ -89,7 +89,8 @@ def _parameter_type(scope: Scope, written: tree.TypeName) -> tuple[Type | None, 
             written.unit.dimension
         ), None
     known = [n for n, d in module.names.declarations.items() if isinstance(d, tree.Table)]
-    hint = did_you_mean(written.text, [*_NAMED_TYPES, *known, "degC"]) or (
+    close = did_you_mean(written.text, [*_NAMED_TYPES, *known]) or unit_hint(written.text)
+    hint = close or (
         "a type is a unit such as `V` or `degC`, `number`, `text`, `column`, or a table's name"
     )
     raise error(f"`{written.text}` is not a type", written.span, hint)
@@ -98,7 +99,7 @@ def _parameter_type(scope: Scope, written: tree.TypeName) -> tuple[Type | None, 
 def template_of(
     function: Function, given: tuple[Given, ...], overridden: tuple[str, ...] = ()
 ) -> Template:
-    key: Hashable = (given, overridden)
+    key = given, overridden
     template = function.templates.get(key)
     if template is None:
         plain = template_of(function, given) if overridden else None
@@ -136,6 +137,7 @@ class _Body:
         self.slots: dict[str, Term] = {}
         self.parameters: dict[str, Value] = {}
         self.keys: list[Term] = []
+        self.keyed: list[tuple[Param, Table]] = []
         self.lines: dict[str, Line] = {}
 
     def check(self, given: tuple[Given, ...]) -> Template:
@@ -170,10 +172,8 @@ class _Body:
         self.faults.stop_if_any()
 
         term = result.term
-        for key in self.keys:
-            term = Term("needs", (term, key))
-        for failing, refusal, shown in guards:
-            term = checked(term, failing, refusal, *shown)
+        for precondition in reversed([*self.keys, *guards]):
+            term = Term("after", (precondition, term))
         remarks = [c for c in declaration.clauses if isinstance(c, tree.Remark)]
         return Template(
             self.function.name,
@@ -182,6 +182,7 @@ class _Body:
             self.parameters,
             {d.name.text: self.lines[d.name.text] for d in definitions},
             result.with_term(term),
+            self.keyed,
             tuple(remark.text for remark in remarks if remark.kind == "source"),
             tuple(remark.text for remark in remarks if remark.kind == "note"),
         )
@@ -208,7 +209,7 @@ class _Body:
         if parameter.table and not value.missing:
             self.keys.append(tables.checked_key(value, parameter.table, name, parameter.span))
             if how is None and isinstance(value.term.node, Param):
-                self.scope.program.keyed.setdefault(value.term.node, {})[parameter.table] = None
+                self.keyed.append((value.term.node, parameter.table))
             value = value.with_term(self.keys[-1])
             value = Value(known_text(value, parameter.span, parameter.table.keys), TEXT)
         value.table, value.literal = parameter.table or value.table, None
@@ -234,7 +235,7 @@ class _Body:
         self.lines[name] = Line(definition, value, mentioned, overridden=False)
         return value
 
-    def _guard(self, guard: tree.Guard) -> tuple[Term, Refusal, list[Term]]:
+    def _guard(self, guard: tree.Guard) -> Term:
         mentioned: dict[str, Value] = {}
         scope, span = replace(self.scope, mentioned=mentioned), guard.condition.span
         condition = scope.typed(guard.condition, TRUTH, f"what follows `{guard.kind}`")
@@ -245,7 +246,8 @@ class _Body:
             labels=tuple(value.label(name) for name, value in mentioned.items()),
             severity="error" if is_error else "warning",
         )
-        return operation("not", span, condition.term), refusal, [v.term for v in mentioned.values()]
+        failing = operation("not", span, condition.term)
+        return checked(condition.term, failing, refusal, *[v.term for v in mentioned.values()])
 
     def _rate(self, definitions: list[tree.Definition]) -> Value:
         model = self.function.declaration.name

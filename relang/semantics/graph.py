@@ -17,6 +17,8 @@ class Tolerance(NamedTuple):
     law: Literal["uniform", "triangular", "normal", "lognormal"]
     parameters: tuple[float, ...]
     """(low, high), (low, high), (sd,) or (error factor,)."""
+    relative: bool = False
+    """Written as a share of the literal, as in `± 2%`."""
 
 
 @dataclass(eq=False, slots=True)

@@ -11,10 +11,13 @@ from relang.semantics.graph import Input
 from relang.semantics.literals import measure
 from relang.semantics.model import CheckedModel
 from relang.semantics.terms import Value, const
-from relang.semantics.types import text_code
-from relang.semantics.wording import choices, describe, did_you_mean, listed
+from relang.semantics.types import EITHER, text_code
+from relang.semantics.wording import as_difference, choices, describe, did_you_mean, listed
 from relang.syntax import tree
 from relang.syntax.parser import parse_expression
+
+_LEAST_READING = 100.0
+"""In kelvin. A smaller bare literal, whose uses leave its kind open, is taken as a difference."""
 
 
 def find_input(model: CheckedModel, address: str, mission: str | None = None) -> Input:
@@ -31,7 +34,8 @@ def find_input(model: CheckedModel, address: str, mission: str | None = None) ->
 
 
 def _no_such_input(model: CheckedModel, address: str) -> RelangError:
-    if address in model.values:
+    is_let = address in model.values or address in model.inner_values
+    if is_let and f"{address}.1" not in model.addresses:
         hint = f"set the params that it is derived from, or declare it as `param {address}`"
         return error(f"`{address}` is a `let`, not an input", hint=hint)
     usual = dict.fromkeys(each.address for each in model.inputs)
@@ -71,6 +75,9 @@ def _quantity(input: Input, text: str) -> float:
     magnitude, type_ = measure(number)
     value = Value(const(magnitude), type_, number.unit, number)
     convert(value, input.type, "it", Span(source, 0, len(text)), input.unit)
+    if input.type == EITHER and number.unit.is_reading and abs(input.value) < _LEAST_READING:
+        message = f"it looks like a temperature difference, but `{text}` is a temperature"
+        raise error(message, hint=f"{as_difference(value)}; for a temperature, give it in K")
     is_percentage = input.unit.text == "%" and input.type.dimension == units.NUMBER
     if is_percentage and not number.unit.text and magnitude > 1:
         hint = f"for {text} per cent, write `{text}%`; for {text} times, `{100 * magnitude:g}%`"

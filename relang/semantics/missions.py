@@ -18,7 +18,14 @@ from relang.semantics.program import Faults
 from relang.semantics.scope import Scope
 from relang.semantics.terms import Value, leaf
 from relang.semantics.types import NUMBER, TIME
-from relang.semantics.wording import choices, declared_twice, describe, describe_entity, quoted
+from relang.semantics.wording import (
+    choices,
+    declared_twice,
+    describe,
+    describe_entity,
+    quoted,
+    repair,
+)
 from relang.syntax import tree
 
 DEFAULT_MISSION = Mission("default", None, "share", {}, (), None)
@@ -83,7 +90,8 @@ def _length(scope: Scope, phase: tree.Phase) -> Value:
                 literal.address = f"{scope.owner}.duration"
     elif length.type != NUMBER:
         found = f"{quoted(phase.length.span)} is {describe(length.type)}"
-        raise error(f"a phase lasts for a share or a time, but {found}", phase.length.span)
+        hint = repair(TIME, length, phase.length.span)
+        raise error(f"a phase lasts for a share or a time, but {found}", phase.length.span, hint)
     return length
 
 

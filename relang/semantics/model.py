@@ -76,6 +76,8 @@ class Named:
     type: Type
     unit: Unit
     span: Span
+    expression: Span
+    """The right side as written."""
     doc: str = ""
 
 
@@ -113,6 +115,8 @@ class CheckedModel:
     params: Mapping[str, Param]
     values: Mapping[str, Named]
     """The params and lets of the file being run."""
+    inner_values: Mapping[str, Named]
+    """The lets of devices, as `igbt.t_j`, and the params and lets of other files, as `parts.x`."""
     devices: Mapping[str, Device]
     """Those of the file being run, and those of other files that it uses, as `parts.fan`."""
     blocks: Mapping[str, Block]

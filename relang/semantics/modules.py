@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from relang import bundled
-from relang.diagnostics import RelangError, Source, error
+from relang.diagnostics import RelangError, Source, Span, error
 from relang.encoding import source_from_bytes
 from relang.semantics.entities import Composite, Entity
 from relang.semantics.library import Library, module_names
@@ -29,6 +29,8 @@ class Module(Composite):
         self.path = path
         self.library = library
         self.file: tree.File | None = None
+        self.used_at: Span | None = None
+        """The `use` that loaded it."""
         self.prefixes: list[str] = []
         """What stands before its names, such as `parts.`; the first is the usual spelling."""
         self.names: Namespace[tree.NamedDeclaration] = Namespace(program, self._define)
@@ -76,9 +78,12 @@ class Module(Composite):
         return self.program.define(self, declaration)
 
 
-def load_file(program: Program, source: Source, path: Path | None) -> Module:
+def load_file(
+    program: Program, source: Source, path: Path | None, used_at: Span | None = None
+) -> Module:
     """Parses a user's file and, in turn, the files that it uses."""
     module = Module(program, path)
+    module.used_at = used_at
     program.modules[path and path.resolve()] = module
     if path:
         program.files[path] = None
@@ -151,9 +156,11 @@ def _import(importer: Module, target: tree.Text) -> Module:
 
     unfinished = [m for m in program.modules.values() if m.file is None and m.library is None]
     if loaded in unfinished:
-        names = [m.path.name for m in [*unfinished[unfinished.index(loaded) :], loaded] if m.path]
+        cycle = [*unfinished[unfinished.index(loaded) :], loaded]
+        names = [module.path.name for module in cycle if module.path]
+        span = cycle[1].used_at if len(cycle) > 2 else target.span
         hint = "move what they share into a file of its own"
-        raise error(f"files use each other in a cycle: {' -> '.join(names)}", target.span, hint)
+        raise error(f"files use each other in a cycle: {' -> '.join(names)}", span, hint)
     if loaded:
         return loaded
     if len(unfinished) > MAX_IMPORT_DEPTH:
@@ -163,4 +170,4 @@ def _import(importer: Module, target: tree.Text) -> Module:
     except RelangError as problem:
         first = problem.diagnostics[0]
         raise error(first.message, target.span, first.hint) from None
-    return load_file(program, source, path)
+    return load_file(program, source, path, target.span)

@@ -12,7 +12,7 @@ from relang.semantics.library import module_names
 from relang.semantics.program import Program
 from relang.semantics.scope import Scope
 from relang.semantics.terms import Term, Value, leaf
-from relang.semantics.types import NUMBER, READING, TEXT, UNSET_TEXT, Type
+from relang.semantics.types import NUMBER, READING, TEXT, UNSET_TEXT, Type, text_code
 from relang.semantics.wording import did_you_mean
 from relang.syntax import tree
 
@@ -112,11 +112,9 @@ def _unknown(scope: Scope, name: tree.Name) -> RelangError:
         hint = f"a unit follows its number with no spaces inside; on its own, write `1 {text}`"
     else:
         hint = did_you_mean(text, set(known) - {text})
-        if hint is None and following not in "(.[" and _follows_text_parameter(name):
+        may_be_text = text_code(text) in scope.program.texts or (scope.address or "").endswith(
+            "environment"
+        )
+        if may_be_text and hint is None:
             hint = f'if it is text, put it in quotes: `"{text}"`'
     return error(f"`{text}` is not declared", span, hint)
-
-
-def _follows_text_parameter(name: tree.Name) -> bool:
-    before = name.span.source.text[max(0, name.span.start - 40) : name.span.start]
-    return before.rstrip().endswith("=") and name.text[0].isupper()

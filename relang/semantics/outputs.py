@@ -5,7 +5,7 @@ from __future__ import annotations
 from relang import units
 from relang.diagnostics import error
 from relang.semantics import operators
-from relang.semantics.conversion import convert, unify
+from relang.semantics.conversion import convert, known_text, unify
 from relang.semantics.model import Comparison, Requirement
 from relang.semantics.modules import Module
 from relang.semantics.scope import Scope
@@ -23,9 +23,10 @@ def define_output(module: Module, output: tree.Output) -> Value:
     scope = Scope(module.program, module, name)
     value = scope.value(output.value)
     found = f"{quoted(span)} is {describe(value.type)}"
-    if value.type.kind != "quantity":
-        hint = "to test a condition, use `require`" if value.type == TRUTH else None
-        raise error(f"an output is a number or a quantity, but {found}", span, hint)
+    if value.type.kind != "quantity" and output.unit:
+        raise error(f"{found}, which has no unit", output.unit.span, "leave out `in ...`")
+    if value.unset:
+        value = Value(known_text(value, span), value.type)
     unit = output.unit.unit if output.unit else units.ONE
     usual = f"`in {value.shown_unit.text}`"
     if output.unit is None:

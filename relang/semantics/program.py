@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from relang.diagnostics import Diagnostic, RelangError, Span
 from relang.semantics.graph import Input, Param
+from relang.semantics.model import Named
 from relang.semantics.namespace import Poisoned
 from relang.semantics.temperatures import Undecided
 from relang.semantics.types import text_code
@@ -41,6 +42,7 @@ class Program:
     numbered: set[Input] = field(default_factory=set)
     """The inputs that are a part of the value at their address, not the whole."""
     shares: list[tuple[Input, ...]] = field(default_factory=list)
+    inner_values: dict[str, Named] = field(default_factory=dict)
     texts: dict[float, str] = field(default_factory=dict)
     params: dict[str, Param] = field(default_factory=dict)
     standard_params: dict[str, Value] = field(default_factory=dict)

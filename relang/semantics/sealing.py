@@ -50,7 +50,7 @@ class Sealer:
         self._failures: list[int] = []
         self._order = operands_first(roots)
         self._live: dict[Term, int] = {}
-        self._below: dict[Term, int] = {}
+        self._holding_checks: set[Term] = set()
         self.step_of = {slot: self._step("arg", (), n, slot.span) for n, slot in enumerate(slots)}
         step_of = self.step_of
         for term in self._order:
@@ -58,8 +58,8 @@ class Sealer:
                 node = node_of(term, span, owner)
                 position = self.nodes.setdefault(node, len(slots) + len(self.nodes))
                 step_of[term] = self._step("arg", (), position, term.span)
-            elif term.op in ("check", "needs"):
-                step_of[term] = step_of[term.args[0]]
+            elif term.op in ("check", "after"):
+                step_of[term] = step_of[term.args[0 if term.op == "check" else 1]]
             elif term.op == "absent":
                 step_of[term] = self._step("const", (), 1.0)
             elif term.op != "slot":
@@ -79,34 +79,23 @@ class Sealer:
 
     def is_covered(self, term: Term) -> bool:
         """Whether the formula's checks include every error that the term could meet."""
-        return not self._below.get(term) or self._live.get(term) == _ALWAYS
+        return term not in self._holding_checks or self._live.get(term) == _ALWAYS
 
     def add_checks(self, live_roots: Sequence[Term]) -> None:
         checks = [term for term in self._order if term.op == "check"]
         if not checks:
             return
-        bit_of = {term: 1 << position for position, term in enumerate(checks)}
         for term in self._order:
-            below = bit_of.get(term, 0)
-            for arg in _operands(term):
-                below |= self._below[arg]
-            self._below[term] = below
+            if term.op == "check" or not self._holding_checks.isdisjoint(_operands(term)):
+                self._holding_checks.add(term)
         self._spread_liveness(live_roots)
 
-        errors: list[tuple[int, int]] = []
         found: dict[tuple[Refusal, int], list[tuple[Term, int]]] = {}
         for term in checks:
-            if term not in self._live:
-                continue
-            failing = term.args[1]
-            failure = self._both(self._live[term], self.step_of[failing])
-            if term.data.severity == "error":
-                errors.append((bit_of[term], failure))
-            # A condition on a value that was itself refused would only repeat that error.
-            for bit, earlier in errors:
-                if bit & self._below[failing]:
-                    failure = self._both(self._step("not", (earlier,)), failure)
-            found.setdefault((term.data, self.step_of[failing]), []).append((term, failure))
+            if term in self._live:
+                failing = self.step_of[term.args[1]]
+                failure = self._both(self._live[term], failing)
+                found.setdefault((term.data, failing), []).append((term, failure))
         for (refusal, _), places in found.items():
             first, failure = places[0]
             for _, other in places[1:]:
@@ -131,7 +120,7 @@ class Sealer:
             if term not in live:
                 continue
             for position, arg in enumerate(_operands(term)):
-                if not self._below[arg] or live.get(arg) == _ALWAYS:
+                if arg not in self._holding_checks or live.get(arg) == _ALWAYS:
                     continue
                 where = live[term]
                 if position and term.op in ("if", "and", "or"):

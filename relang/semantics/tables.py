@@ -108,7 +108,7 @@ def restrict(text: Input, table: Table) -> None:
 
 def checked_key(key: Value, table: Table, name: str, span: Span) -> Term:
     """The key, refused if the table lacks it. Being unset is left to whoever uses it."""
-    if key.table is table or isinstance(key.literal, tree.Text):
+    if key.table is table or (key.literal and not isinstance(key.term.node, Input)):
         return key.term
     failing = operation("lt", span, _row(key.term, table, span), const(0))
     if key.unset:
@@ -129,7 +129,9 @@ def look_up_row(scope: Scope, table: Table, index: tree.Index) -> TableRow:
     key = convert(scope.value(index.key), column.type, f"a key of `{table.name}`", span)
     if table.keys:
         expect_key(scope, key, table)
-        member = key.with_term(checked_key(key, table, brief(span), span))
+        member = key.with_term(
+            checked_key(key, table, column.name if key.literal else brief(span), span)
+        )
         return TableRow(table, _row(known_text(member, span, table.keys), table, span), key, span)
     position = Term("band", (key.term,), tuple(table.rows), span)
     failing = operation("ne", span, Term("cell", (position,), tuple(table.rows), span), key.term)
@@ -137,7 +139,7 @@ def look_up_row(scope: Scope, table: Table, index: tree.Index) -> TableRow:
         f"the table `{table.name}` has no row with this key",
         span,
         "between rows, use `band` or `interpolate`",
-        (key.label(brief(span)),),
+        (key.label(column.name),),
     )
     return TableRow(table, checked(position, failing, refusal, key.term), key, span)
 
@@ -161,6 +163,6 @@ def refuse_gaps(row: TableRow, column: TableColumn, gaps: list[bool]) -> Term:
     refusal = Refusal(
         f"the table `{row.table.name}` has no `{column.name}` for this key",
         row.span,
-        labels=(row.key.label(row.table.key_column.name if row.key.literal else brief(row.span)),),
+        labels=(row.key.label(row.table.key_column.name),),
     )
     return checked(row.position, operation("gt", row.span, marks, const(0)), refusal, row.key.term)

@@ -7,8 +7,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 from relang.diagnostics import Span, error
+from relang.semantics.entities import Table
 from relang.semantics.formula import Formula, Link, Origin
-from relang.semantics.graph import Apply, Node, Output
+from relang.semantics.graph import Apply, Node, Output, Param
 from relang.semantics.sealing import Sealer
 from relang.semantics.terms import Term, Value, operands_first
 from relang.syntax import tree
@@ -44,6 +45,8 @@ class Template:
     parameters: dict[str, Value]
     lines: dict[str, Line]
     result: Value
+    keyed: list[tuple[Param, Table]]
+    """The params that stand in as defaults, with the tables of which they must be keys."""
     sources: tuple[str, ...]
     notes: tuple[str, ...]
     _inlined: dict[tuple[Term, ...], Term] = field(default_factory=dict)
@@ -141,8 +144,10 @@ def _lacking_an_argument(terms: list[Term]) -> set[Term]:
             lacks = args[0] in lacking or args[0].op == "absent"
         elif term.op == "if":
             lacks = args[0] in lacking or (args[1] in lacking and args[2] in lacking)
+        elif term.op == "after":
+            lacks = args[1] in lacking
         else:
-            lacks = not lacking.isdisjoint(args[:1] if term.op in ("and", "or", "needs") else args)
+            lacks = not lacking.isdisjoint(args[:1] if term.op in ("and", "or") else args)
         if lacks:
             lacking.add(term)
     return lacking

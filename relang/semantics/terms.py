@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from relang.diagnostics import Span
 from relang.semantics.graph import Apply, Node
+from relang.semantics.model import Named
 from relang.semantics.temperatures import Undecided
 from relang.semantics.types import Type
 from relang.syntax import tree
-from relang.units import Unit
+from relang.units import ONE, Unit
 
 if TYPE_CHECKING:
     from relang.semantics.entities import Table
@@ -29,7 +30,7 @@ class Term:
     | absent | | stands in for an optional argument that was left out |
     | special | any | the `Special` whose op and data are the pair `data` |
     | check | value, failing, shown... | the value; where live and failing, the `Refusal` `data` |
-    | needs | value, other | the value; the checks in the other are live wherever it is |
+    | after | first, value | the value; the checks in `first` are live too, and come first |
     """
 
     op: str
@@ -90,6 +91,15 @@ class Value:
 
     def label(self, name: str) -> Label:
         return Label(name, self.type, self.shown_unit if self.type.kind == "quantity" else None)
+
+    def named(
+        self, name: str, written: tree.Param | tree.Let | tree.Output | tree.Definition
+    ) -> Named:
+        """The value must be sealed."""
+        assert self.term.node is not None
+        unit = self.shown_unit if self.type.kind == "quantity" else ONE
+        spans = written.name.span, written.value.span
+        return Named(name, self.term.node, self.type, unit, *spans, written.doc)
 
     def with_term(self, term: Term) -> Value:
         """A value of the same nature that comes from elsewhere."""

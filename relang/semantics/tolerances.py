@@ -27,7 +27,9 @@ def plus_or_minus(scope: Scope, literal: tree.Tolerance) -> Value:
     if literal.value.unit.text == literal.width.unit.text == "%":
         raise _percent_of_percent(literal)
     width = _width(literal.value, literal.width, "the tolerance", "± {}")
-    tolerance = Tolerance("uniform", (centre - width, centre + width))
+    tolerance = Tolerance(
+        "uniform", (centre - width, centre + width), _is_relative(literal.value, literal.width)
+    )
     if literal.value.unit.is_reading and width > centre:
         raise error("this tolerance reaches under absolute zero", literal.span)
     return number_value(scope, literal.value, literal, tolerance)
@@ -42,7 +44,8 @@ def distributed(scope: Scope, literal: tree.Distributed) -> Value:
     first, *others = [_literal(arguments[name]) for name in _LAWS[law]]
     centre, type_ = measure(number)
     if law == "normal":
-        tolerance = Tolerance("normal", (_width(number, first, "`sd`", "sd = {}"),))
+        sd = _width(number, first, "`sd`", "sd = {}")
+        tolerance = Tolerance("normal", (sd,), _is_relative(number, first))
     elif law == "lognormal":
         factor = _measure_as(first, NUMBER, "`ef`")
         if factor < 1:
@@ -75,11 +78,15 @@ def _measure_as(number: tree.Number, wanted: Type, what: str) -> float:
     return magnitude
 
 
+def _is_relative(number: tree.Number, width: tree.Number) -> bool:
+    return width.unit.text in ("%", "ppm") and width.unit.text != number.unit.text
+
+
 def _width(number: tree.Number, width: tree.Number, what: str, spelling: str) -> float:
     centre, type_ = measure(number)
     if width.digits.startswith("-"):
         raise error(f"{what} cannot be negative", width.span)
-    if width.unit.text not in ("%", "ppm") or width.unit.text == number.unit.text:
+    if not _is_relative(number, width):
         return _measure_as(width, DIFFERENCE if type_.temperature else type_, what)
     share = measure(width)[0]
     if type_.temperature:

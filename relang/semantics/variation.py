@@ -61,7 +61,7 @@ def mix(scope: Scope, call: tree.Call) -> Value:
         return operation("if", call.span, is_early, among(start, middle), among(middle, stop))
 
     # A single entry still reads the choice, so that its share is held against 100%.
-    return pattern.with_term(Term("needs", (among(0, len(terms)), choice)))
+    return pattern.with_term(Term("after", (choice, among(0, len(terms)))))
 
 
 def spread(scope: Scope, call: tree.Call) -> Value:

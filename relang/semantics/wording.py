@@ -62,7 +62,8 @@ def did_you_mean(word: str, candidates: Collection[str], quote: str = "`") -> st
 
 def choices(word: str, candidates: Collection[str], what: str, quote: str = "`") -> str | None:
     """The nearest candidates, or else all of them."""
-    everything = f"the {what} are {listed(candidates, quote)}" if candidates else None
+    lead = f"the {what} are" if len(candidates) > 1 else "there is only"
+    everything = f"{lead} {listed(candidates, quote)}" if candidates else None
     return did_you_mean(word, candidates, quote) or everything
 
 
@@ -121,6 +122,8 @@ def repair(wanted: Type, value: Value, span: Span, unit: units.Unit | None = Non
             return f"add the unit, as in `{value.literal.digits}{gap}{symbol}`"
         return f"a unit is missing: give it to one of the numbers, such as `1 {symbol}`"
     if wanted.dimension == units.NUMBER:
+        if got.dimension == units.ENERGY.over(units.TEMPERATURE):
+            return "`boltzmann` is missing: the Arrhenius exponent is `ea / (boltzmann * t)`"
         symbol = units.usual_unit(got.dimension).text
         return f"divide it by a reference value, as in `{as_operand(span)} / 1 {symbol}`"
     if got.dimension == wanted.dimension.power(-1):
