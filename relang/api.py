@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from relang.analysis.changes import Changes, changed_scenario
 from relang.analysis.results import Evaluation
@@ -14,6 +16,12 @@ from relang.engine.evaluator import Evaluator
 from relang.engine.scenario import Scenario
 from relang.semantics import checker
 from relang.semantics.model import CheckedModel, Mission
+
+if TYPE_CHECKING:
+    from relang.analysis.sensitivity import Sensitivity
+    from relang.analysis.solve import Solution
+    from relang.analysis.sweep import Sweep
+    from relang.analysis.uncertainty import Uncertainty
 
 
 class Model:
@@ -34,6 +42,64 @@ class Model:
     def evaluate(self, *, set: Changes | None = None, mission: str | None = None) -> Evaluation:
         """Each system's figures, the outputs and the requirements."""
         return evaluate(*self._question(set, mission))
+
+    def sensitivity(
+        self,
+        of: str | Sequence[str] | None = None,
+        *,
+        set: Changes | None = None,
+        mission: str | None = None,
+        swings: int = 200,
+    ) -> Sensitivity:
+        """Derivatives of outputs, or of each system's rate, by every input; and importances.
+
+        The `swings` inputs that promise most are also re-evaluated at the ends of their ranges.
+        """
+        from relang.analysis.sensitivity import sensitivity
+
+        return sensitivity(*self._question(set, mission), of, swings)
+
+    def sweep(
+        self,
+        vary: Mapping[str, str | Sequence[str | float]],
+        of: str | Sequence[str] | None = None,
+        *,
+        points: int = 21,
+        set: Changes | None = None,
+        mission: str | None = None,
+    ) -> Sweep:
+        """Results over one or two inputs, each given a list or a range such as "900 V..1300 V"."""
+        from relang.analysis.sweep import sweep
+
+        return sweep(*self._question(set, mission), vary, of, points)
+
+    def solve(
+        self,
+        address: str,
+        *,
+        between: str | None = None,
+        set: Changes | None = None,
+        mission: str | None = None,
+    ) -> Solution:
+        """The values of an input for which the requirements hold, and where each stops holding."""
+        from relang.analysis.solve import solve
+
+        return solve(*self._question(set, mission), address, between)
+
+    def uncertainty(
+        self,
+        of: str | Sequence[str] | None = None,
+        *,
+        samples: int = 8192,
+        seed: int = 0,
+        set: Changes | None = None,
+        mission: str | None = None,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> Uncertainty:
+        """Percentiles, Sobol indices and the odds of each requirement, from the tolerances."""
+        from relang.analysis.uncertainty import uncertainty
+
+        return uncertainty(*self._question(set, mission), of, samples, seed, progress)
 
     def _question(
         self, changes: Changes | None, mission: str | None

@@ -5,7 +5,7 @@ from __future__ import annotations
 import unicodedata
 from bisect import bisect_right
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -19,7 +19,7 @@ class Source:
     """A decoded file whose lines end in "\\n"."""
 
     name: str
-    text: str
+    text: str = field(repr=False)
     is_library: bool = False
 
     @cached_property

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TypeAlias
 
+from relang.analysis.dependence import behind
 from relang.diagnostics import Diagnostic, RelangError, error
 from relang.engine.evaluator import Evaluator
 from relang.engine.scenario import Scenario
-from relang.engine.stage import Stage
-from relang.semantics.graph import Apply, Default, Input, Node, Output, Param, Special
+from relang.semantics.graph import Input, Node, Param
 from relang.semantics.inputs import find_input, parse_value
 
 Changes: TypeAlias = Mapping[str, str | float]
@@ -26,14 +26,20 @@ def changed_scenario(
             entry = settable_input(evaluator, address, mission)
             if entry in values:
                 raise error(f"`{entry.address}` is set twice")
-            values[entry] = parse_value(entry, value)
-            if entry.type.kind == "text":
-                evaluator.texts.setdefault(values[entry], str(value).strip().strip('"'))
+            values[entry] = given_value(evaluator, entry, value)
         except RelangError as problem:
             problems += problem.diagnostics
     if problems:
         raise RelangError(*problems)
     return evaluator.as_written.changed(values) if values else evaluator.as_written
+
+
+def given_value(evaluator: Evaluator, entry: Input, value: str | float) -> float:
+    """In SI; or a text's code, whose spelling is then kept for messages."""
+    number = parse_value(entry, value)
+    if entry.type.kind == "text":
+        evaluator.texts.setdefault(number, str(value).strip().strip('"'))
+    return number
 
 
 def settable_input(evaluator: Evaluator, address: str, mission: str | None) -> Input:
@@ -53,7 +59,7 @@ def settable_input(evaluator: Evaluator, address: str, mission: str | None) -> I
     for each in missions:
         if entry.mission in (None, each.name):
             for stage in evaluator.stages(each, evaluator.as_written)[1]:
-                found = _behind(stage, param)
+                found = behind([param], [stage])
                 if entry in found or (setting is None and found & {param.default, param.pin}):
                     return entry
                 instead += sorted(leaf.address for leaf in found if isinstance(leaf, Input))
@@ -85,22 +91,5 @@ def _own_literals(param: Param) -> list[Input]:
 
 
 def _literals(root: Node, address: str) -> list[Input]:
-    found = [node for node in _behind(None, root) if isinstance(node, Input)]
+    found = [node for node in behind([root]) if isinstance(node, Input)]
     return [e for e in found if e.address == address or e.address.rpartition(".")[0] == address]
-
-
-def _behind(stage: Stage | None, root: Node) -> set[Node]:
-    """Every node behind `root`; through params only if there is a stage to say what they mean."""
-    seen, stack = {root}, [root]
-    while stack:
-        node = stack.pop()
-        following: tuple[Node, ...] = ()
-        if isinstance(node, Apply | Special):
-            following = node.args
-        elif isinstance(node, Output):
-            following = (node.apply,)
-        elif isinstance(node, Param | Default) and stage:
-            following = (stage.meaning(node),)
-        stack += [each for each in following if each not in seen]
-        seen.update(following)
-    return seen

@@ -1,7 +1,8 @@
 """Which modes and phases cause a part's failures.
 
-A mode's share is the slope of the part's cumulative hazard against the logarithm of the mode's own,
-scaled so that the shares add up to one. In a series that is just its share of the rate.
+Let every mode's hazard grow in step from nothing to its value. A mode's share is the part of the
+structure's hazard that its growth adds (the Aumann-Shapley rule). So the shares add up to one, each
+member of a series gets its own hazard, and a redundant block divides its own among its parts.
 """
 
 from __future__ import annotations
@@ -12,10 +13,14 @@ from relang.analysis.results import Contribution, PhaseShare
 from relang.arrays import Array
 from relang.engine.clock import Moments
 from relang.engine.exposure import Exposure
+from relang.engine.quadrature import gauss_legendre
 from relang.engine.run import Run
 from relang.engine.tape import Var, gradient
 from relang.semantics.parts import Part
 from relang.units import FIT
+
+# Exact for a hazard that grows as a power up to the 20th, as it does behind 19 spares.
+_GROWTH_POINTS = 10
 
 
 def contributions(run: Run, part: Part, time: float) -> tuple[list[Contribution], list[PhaseShare]]:
@@ -24,8 +29,10 @@ def contributions(run: Run, part: Part, time: float) -> tuple[list[Contribution]
     moments = run.clock.at(Var(np.full((1, 1, 1), time)))
     counts = survival.counts
     bundle = lifetimes.of(list(counts))
-    with lifetimes.emphasised() as emphasis:
-        slopes = gradient(survival.cumulative_hazard(moments), [emphasis])[0].ravel()
+    is_series = survival.plan.weights is not None and not survival.in_standby
+    growth, weights = gauss_legendre(1 if is_series else _GROWTH_POINTS)
+    with lifetimes.emphasised(growth) as emphasis:
+        slopes = gradient(survival.cumulative_hazard(moments), [emphasis])[0][:, 0] @ weights
     slopes = slopes[bundle.selection.numbers]
     total = slopes.sum()
     shares = slopes / total if 0 < total < np.inf else np.zeros_like(slopes)

@@ -12,7 +12,8 @@ from typing import NamedTuple
 from relang.diagnostics import Diagnostic, error
 
 
-class Contribution(NamedTuple):
+@dataclass(slots=True)
+class Contribution:
     device: str
     mode: str | None
     count: int
@@ -66,6 +67,8 @@ class MissionResult:
     systems: Mapping[str, SystemResult]
     outputs: Mapping[str, OutputResult]
     requirements: Sequence[RequirementResult]
+    devices: Mapping[str, SystemResult]
+    """Each device on its own, in a small model that has no system."""
 
 
 @dataclass(frozen=True)

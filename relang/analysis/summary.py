@@ -20,10 +20,11 @@ from relang.engine.scenario import Scenario
 from relang.engine.validation import reduced_value, validate_declarations
 from relang.semantics.graph import Constant, Node, Special
 from relang.semantics.model import Mission, Named, Requirement
-from relang.semantics.parts import Block, Part
+from relang.semantics.parts import Part
 from relang.units import FIT, HOUR, Unit
 
 _TEN_PERCENT = Constant(0.1)
+_MOST_LONE_DEVICES = 20
 
 
 def evaluate(evaluator: Evaluator, missions: Sequence[Mission], scenario: Scenario) -> Evaluation:
@@ -45,7 +46,7 @@ def evaluate(evaluator: Evaluator, missions: Sequence[Mission], scenario: Scenar
 def summarise(run: Run) -> MissionResult:
     """Incomplete if `run.faults` has errors."""
     validate_declarations(run)
-    life, systems, outputs, requirements = None, {}, {}, []
+    life, systems, devices, outputs, requirements = None, {}, {}, {}, []
     for output in run.model.outputs:
         with run.working():
             outputs[output.name] = _output(run, output)
@@ -57,13 +58,25 @@ def summarise(run: Run) -> MissionResult:
         for name, system in run.model.systems.items():
             with run.working():
                 systems[name] = _system(run, system)
-    return MissionResult(run.mission.name, life, systems, outputs, requirements)
+        if not run.model.systems and len(run.model.devices) <= _MOST_LONE_DEVICES:
+            for name, device in run.model.devices.items():
+                with run.working():
+                    devices[name] = _system(run, device)
+    return MissionResult(run.mission.name, life, systems, outputs, requirements, devices)
 
 
 def result_node(evaluator: Evaluator, op: str, part: Part) -> Special:
     """The node of `rate(part)`, `mttf(part)`, `reliability(part)` and so on; "b_life" is B10."""
     arguments = (_TEN_PERCENT,) if op == "b_life" else ()
     return evaluator.remembered((op, part), lambda: Special(op, arguments, part.span, part))
+
+
+def telling_time(run: Run, part: Part) -> float:
+    """When shares and importances are taken: at the end of life, or without a life at B10."""
+    if run.clock.life is not None:
+        return float(run.clock.life.value.item())
+    b10 = _number(run, result_node(run.evaluator, "b_life", part))
+    return b10 if 0 < b10 < math.inf else HOUR
 
 
 def in_unit(value: float, unit: Unit) -> float:
@@ -79,21 +92,18 @@ def _number(run: Run, node: Node) -> float:
     return float(reduced_value(run, node).value.item())
 
 
-def _system(run: Run, system: Block) -> SystemResult:
+def _system(run: Run, system: Part) -> SystemResult:
     def figure(op: str) -> float:
         return _number(run, result_node(run.evaluator, op, system))
 
     survival, life = run.survival(system), run.clock.life
     has_rate = life is not None or survival.constant_rate() is not None
     has_end = life is not None or survival.is_timeless
-    b10 = figure("b_life")
-    # Without a life, shares are those at B10; a series of rates has the same ones at any time.
-    shares_at = life.value.item() if life else b10 if 0 < b10 < math.inf else HOUR
-    modes, phases = contributions(run, system, shares_at)
+    modes, phases = contributions(run, system, telling_time(run, system))
     return SystemResult(
         rate_fit=figure("rate") / FIT if has_rate else None,
         mttf_h=figure("mttf") / HOUR,
-        b10_h=b10 / HOUR,
+        b10_h=figure("b_life") / HOUR,
         reliability=figure("reliability") if has_end else None,
         unreliability=figure("unreliability") if has_end else None,
         contributions=modes,

@@ -30,6 +30,12 @@ SetOption = Annotated[
 MissionOption = Annotated[
     str | None, typer.Option("--mission", metavar="NAME", help="Only this mission.")
 ]
+OfOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--of", metavar="NAME", help="An output, a part (its rate), or a measure like mttf(part)."
+    ),
+]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 CsvOption = Annotated[bool, typer.Option("--csv", help="Print CSV.")]
 MaxNodesOption = Annotated[
@@ -38,17 +44,19 @@ MaxNodesOption = Annotated[
 ]
 
 
-def changes(settings: Sequence[str] | None) -> dict[str, str]:
-    """The `--set` options, as the Python API takes them."""
+def changes(
+    settings: Sequence[str] | None, option: str = "--set", example: str = "v_dc=1100 V"
+) -> dict[str, str]:
+    """Options of the form ADDRESS=VALUE, as the Python API takes them."""
     found: dict[str, str] = {}
     for setting in settings or ():
         address, equals, value = (part.strip() for part in setting.partition("="))
         if not (address and equals and value):
             raise error(
-                f"--set takes ADDRESS=VALUE, not `{setting}`", hint='write --set "v_dc=1100 V"'
+                f"{option} takes ADDRESS=VALUE, not `{setting}`", hint=f'write {option} "{example}"'
             )
         if address in found:
-            raise error(f"`{address}` is set twice")
+            raise error(f"`{address}` is given twice to {option}")
         found[address] = value
     return found
 

@@ -75,7 +75,8 @@ class PhaseAverage:
         values = self._signal(Points(self._stage, progress.shape[1], Var(progress), anchor)).values
         cells = weighted(values, LOBATTO) * (high - low)
         rest = cells.reshape(cells.shape[0], self._stride, len(ends), -1).sum(1, keepdims=False)
-        return self._totals.pick(kept) + rest
+        before: Var = self._totals.pick(kept)
+        return before + rest
 
     def _integrate(self, run: Run, nodes: Sequence[Node], span: Span | None) -> None:
         signals = [run.timed_signal(node) for node in self._stage.timed_signals(nodes)]
@@ -105,7 +106,7 @@ class PhaseAverage:
             count += len(cells.low)
         self._mesh = np.concatenate([*lows, [1.0]])
         self._kept = np.concatenate(kept)
-        self._totals = join(sums, 1).running_total()
+        self._totals: Var = join(sums, 1).running_total()
         self.mean = self._totals[:, -1:]
 
     def _integrand(self, _: Array, at: Array, middles: Array) -> Sampled:

@@ -37,7 +37,7 @@ def blame(
 
     def offenders(wrong: Array) -> Iterator[tuple[Apply, Array, partial[list[float]]]]:
         wrong = np.broadcast_to(wrong, shape)
-        for row in np.flatnonzero(wrong.any((1, 2))):
+        for row in np.flatnonzero(wrong.any((1, 2))).tolist():
             steps = partial(_steps_at, batch.formula, arguments, wrong, row)
             yield batch.members[row], wrong[row].any(0), steps
 

@@ -105,7 +105,7 @@ class Cohort:
     def _refuse(self, run: Run, stage: Stage, values: Var, wrong: Array, is_shape: bool) -> Var:
         if not wrong.any():
             return values
-        for row in np.flatnonzero(wrong.any((1, 2))):
+        for row in np.flatnonzero(wrong.any((1, 2))).tolist():
             device, mode = self.modes[row]
             value = float(values.value[row][wrong[row]][0])
             describe = partial(_out_of_range, device, mode, value, is_shape)
@@ -116,7 +116,9 @@ class Cohort:
 
 def form_cohorts(devices: Sequence[Device], whole: Stage) -> list[Cohort]:
     """A mode that reads a result is alone, as that result may need the other modes first."""
-    steady, varying, alone = [], [], []
+    steady: list[tuple[Device, Mode]] = []
+    varying: list[tuple[Device, Mode]] = []
+    alone = []
     for device in devices:
         for mode in device.modes:
             reach = whole.reach(mode.value) | (whole.reach(mode.shape) if mode.shape else 0)

@@ -70,6 +70,8 @@ def time_to_reach(survival: Survival, clock: Clock, level: Var, tracked: bool) -
     if rate is not None:
         return level / rate
     start = hazard_at(survival, clock, np.zeros((1, 1)))[0]
+    if survival.is_timeless:
+        return Var(np.where(start >= level.value, 0.0, start + np.inf))
     time = np.exp(log_time_of(survival, clock, level.value[0, 0], start, 1e-12)).reshape(1, 1, -1)
     if not tracked:
         return Var(time)

@@ -68,7 +68,7 @@ class Exposure:
             return (self.paces * self.clock.shares * moments.time).value[:, :, 0]
         phase, lengths = int(moments.spots.phase[0, 0]), self.clock.lengths.value[0, :, 0]
         counted = moments.passes[0, 0, 0] + (np.arange(len(lengths)) < phase)
-        amounts = self.paces.value[:, :, 0] * lengths * counted
+        amounts: Array = self.paces.value[:, :, 0] * lengths * counted
         inside = self._in_phase(moments.spots, integrated=True).value[:, 0, 0]
         amounts[:, phase] += inside * lengths[phase]
         return amounts

@@ -65,7 +65,8 @@ class _Search:
             if draw.op == "choice":
                 grids[draw] = np.arange(len(draw.args), dtype=float)
             else:
-                grids[draw] = np.linspace(*SPREAD_EDGES[draw.op][[0, -1]], _SPREAD_LOOKS)
+                edges = SPREAD_EDGES[draw.op]
+                grids[draw] = np.linspace(edges[0], edges[-1], _SPREAD_LOOKS)
         looks = _CELL_LOOKS if self._is_timed else _CELL_LOOKS[:1]
         sizes = [len(self._mesh) - 1, len(looks), *map(len, grids.values())]
 

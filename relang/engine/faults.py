@@ -78,7 +78,7 @@ class Faults:
             return value
         first = float(np.broadcast_to(value.value, wrong.shape)[wrong][0])
         diagnostic = Diagnostic("error", describe(first), span)
-        self.add(diagnostic, wrong.any((0, 1)), lambda: diagnostic)
+        self.add(diagnostic, np.asarray(wrong.any((0, 1))), lambda: diagnostic)
         return where(wrong, np.nan, value)
 
     def add_error(self, problem: RelangError) -> None:

@@ -75,12 +75,12 @@ class Lifetimes:
         )
 
     @contextmanager
-    def emphasised(self) -> Iterator[Var]:
-        """A tracked factor of 1 on the hazard of each mode in the roster.
+    def emphasised(self, factors: Array) -> Iterator[Var]:
+        """A tracked factor on the hazard of each mode in the roster, one sample for each given.
 
-        The derivative of a system's hazard by it is that mode's contribution, in any structure.
+        Derivatives by it give each mode's contribution, in any structure.
         """
-        self.emphasis = Var(np.ones((len(self.roster.modes), 1, 1)), tracked=True)
+        self.emphasis = Var(np.tile(factors, (len(self.roster.modes), 1, 1)), tracked=True)
         try:
             yield self.emphasis
         finally:

@@ -27,6 +27,7 @@ _EARLY = np.array([-18.0, -7, -2.5, -1, 0])
 _LATE = np.array([1.0, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1400])
 _WIDEST_CELL = 8.0
 _NEGLIGIBLE = 1e-13
+_VANISHED = 700
 _TOLERANCE = 1e-9
 _PASSES_SUMMED = 400
 """A life of fewer passes is summed pass by pass."""
@@ -39,9 +40,11 @@ def mean_time_to_failure(survival: Survival, clock: Clock, span: Span, tracked: 
     if rate is not None:
         return 1 / rate
     start, end = hazard_at(survival, clock, np.array([[0.0], [FOREVER]]))
+    if survival.is_timeless:
+        return Var(np.where(np.isinf(start), 0.0, start + np.inf).reshape(1, 1, -1))
     scale = log_time_of(survival, clock, start + 1, start, 0.05)
     # R may level off above zero, however little; or it may be zero from the start.
-    endless = np.exp(-end) > 0
+    endless = end - start < _VANISHED
     ordinary = np.isfinite(scale) & ~endless
     otherwise = np.where(endless, np.inf, np.where(scale == -np.inf, 0.0, np.nan))
     if not ordinary.any():
@@ -66,7 +69,7 @@ class _Integral:
 
     def by_time(self, tracked: bool) -> Var:
         def weighted_survival(log_times: Array) -> Var:
-            times = np.exp(self._scale + log_times.reshape(1, -1, 1))
+            times: Array = np.exp(self._scale + log_times.reshape(1, -1, 1))
             size = self._batch(1)
             pieces = [
                 self._reliability(self._clock.at(Var(times[:, first : first + size])))

@@ -7,6 +7,7 @@ The rules include their end points, so a step or a limit at the edge of a cell i
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -41,6 +42,13 @@ def _nested_clenshaw_curtis(order: int) -> Rule:
     coarse = np.zeros(order + 1)
     coarse[::2] = _clenshaw_curtis(order // 2)[1]
     return Rule(*_clenshaw_curtis(order), coarse)
+
+
+@cache
+def gauss_legendre(points: int) -> tuple[Array, Array]:
+    """Nodes and weights on 0 to 1."""
+    nodes, weights = np.polynomial.legendre.leggauss(points)
+    return (nodes + 1) / 2, weights / 2
 
 
 LOBATTO = Rule(

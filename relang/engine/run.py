@@ -23,10 +23,12 @@ from relang.engine.specials import REDUCTIONS, SIGNALS
 from relang.engine.stage import DRAW_OPS, VARYING, Stage
 from relang.engine.survival import Survival
 from relang.engine.tape import Var, assemble, gradient, recording
+from relang.engine.validation import structure_findings
 from relang.semantics.graph import Constant, Node, Special
 from relang.semantics.model import Mission
-from relang.semantics.parts import Part
+from relang.semantics.parts import Device, Part, Pick
 from relang.structure.plan import Plan
+from relang.structure.validation import validate
 
 if TYPE_CHECKING:
     from relang.engine.evaluator import Evaluator
@@ -63,6 +65,8 @@ class Run:
         self._varied_rows = np.full(len(scenario.values), -1)
         self._varied_rows[list(scenario.varied)] = np.arange(len(scenario.varied))
         self._varied = np.array(list(scenario.varied.values())).reshape(-1, 1, self.samples)
+        self.counted: set[Node] = set()
+        """The nodes read as whole numbers, which have no derivative."""
         self._known: dict[Hashable, Any] = {}
         self._waiting: dict[Hashable, None] = {}
 
@@ -112,7 +116,7 @@ class Run:
         return self.remembered(Lifetimes, lambda: Lifetimes(self))
 
     def survival(self, part: Part) -> Survival:
-        return self.remembered((Survival, part), lambda: Survival(self, part), part.span)
+        return self.remembered((Survival, part), lambda: self._checked_survival(part), part.span)
 
     def plan(self, part: Part) -> Plan:
         return self.evaluator.plan(part, self.count)
@@ -156,13 +160,14 @@ class Run:
         if isinstance(node, Constant):
             values = np.array([node.value])
         else:
+            self.counted.add(node)
             values = self.constant(node, "a count", span).value.ravel()
         if len(values) > 1 and len(np.unique(values)) > 1:
             raise UnevenCounts(values)
         value = float(values[0])
         if np.isnan(value):
             raise RelangError()
-        if abs(value) > _LARGEST_COUNT or abs(value - round(value)) > 1e-9:
+        if abs(value) > _LARGEST_COUNT or abs(value - round(value)) > 1e-9 * min(abs(value), 1):
             shown = display.number(value, 10)
             raise error(f"a count must be a whole number up to 1e15, not {shown}", span)
         return round(value)
@@ -171,6 +176,15 @@ class Run:
         """By every input, in SI and in the order of `model.inputs`. The run must be tracked."""
         partials = gradient(result, [self.inputs])[0].ravel()
         return self.scenario.with_shares_rescaled(partials)
+
+    def _checked_survival(self, part: Part) -> Survival:
+        if not isinstance(part, Device):
+            findings = structure_findings(self)
+            if isinstance(part, Pick) or part.name is None:
+                findings = [*findings, *validate([part], self.count)]
+            if errors := [found for found in findings if found.severity == "error"]:
+                raise RelangError(*errors)
+        return Survival(self, part)
 
     def _input_rows(self, indices: Array) -> Var:
         rows = self._varied_rows[indices]

@@ -32,6 +32,18 @@ class Samples:
     findings: dict[Hashable, Finding] = field(default_factory=dict)
     """Each error and warning, worded for the first sample that met it, with all that did."""
 
+    @classmethod
+    def empty(cls, nodes: int, count: int) -> Samples:
+        return cls(np.full((nodes, count), np.nan), np.zeros(count, dtype=bool))
+
+    def put(self, positions: Array, some: Samples) -> None:
+        self.values[:, positions] = np.where(some.invalid, np.nan, some.values)
+        self.invalid[positions] = some.invalid
+        for key, finding in some.findings.items():
+            if key not in self.findings:
+                self.findings[key] = replace(finding, samples=np.zeros_like(self.invalid))
+            self.findings[key].samples[positions] = finding.samples
+
 
 def evaluate_samples(
     evaluator: Evaluator,
@@ -42,16 +54,17 @@ def evaluate_samples(
 ) -> Samples:
     """`progress` is told how many more samples are done."""
     count = scenario.samples
-    found = Samples(np.full((len(nodes), count), np.nan), np.zeros(count, dtype=bool))
+    found = Samples.empty(len(nodes), count)
     size = _samples_a_run(evaluator, mission, scenario)
     pending = [np.arange(first, min(first + size, count)) for first in range(0, count, size)][::-1]
     while pending:
         chosen = pending.pop()
         run = evaluator.run(mission, scenario.subset(chosen))
+        values = np.full((len(nodes), len(chosen)), np.nan)
         try:
             with run.working():
                 for row, node in enumerate(nodes):
-                    found.values[row, chosen] = reduced_value(run, node).value.ravel()
+                    values[row] = reduced_value(run, node).value.ravel()
         except UnevenCounts as uneven:
             _, groups = np.unique(uneven.counts, return_inverse=True)
             pending += [chosen[groups == group] for group in range(groups.max() + 1)]
@@ -63,14 +76,9 @@ def evaluate_samples(
         if in_doubt and not _stops(evaluator, mission, scenario, nodes, chosen):
             pending += np.array_split(chosen, 2)
             continue
-        found.invalid[chosen] = run.faults.invalid
-        for key, finding in run.faults.findings.items():
-            if key not in found.findings:
-                found.findings[key] = replace(finding, samples=np.zeros(count, dtype=bool))
-            found.findings[key].samples[chosen] = finding.samples
+        found.put(chosen, Samples(values, run.faults.invalid, run.faults.findings))
         if progress:
             progress(len(chosen))
-    found.values[:, found.invalid] = np.nan
     return found
 
 

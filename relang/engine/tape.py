@@ -213,7 +213,7 @@ def assemble(size: int, pieces: Sequence[tuple[Array, Var]], axis: int = 0) -> V
     shape = [max(sizes) for sizes in zip(*(piece.shape for _, piece in pieces), strict=True)]
     shape[axis] = size
     whole = np.zeros(shape)
-    before = (slice(None),) * axis
+    before: Any = (slice(None),) * axis
     for positions, piece in pieces:
         whole[(*before, positions)] = piece.value
     return derived(

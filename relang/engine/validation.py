@@ -4,18 +4,21 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from relang.diagnostics import Diagnostic, RelangError, error
 from relang.engine.draws import mix_shares
-from relang.engine.run import Run
 from relang.engine.stage import REDUCED, VARYING, Stage
 from relang.engine.tape import Var
 from relang.semantics.graph import Node
 from relang.structure.outline import Counter
 from relang.structure.phases import PhasedSystems
 from relang.structure.validation import validate
+
+if TYPE_CHECKING:
+    from relang.engine.run import Run
 
 
 def validate_declarations(run: Run) -> None:
@@ -33,12 +36,16 @@ def validate_declarations(run: Run) -> None:
         if steady := run.evaluator.remembered(("steady", run.whole), partial(_steady_values, run)):
             run.constants(steady)
     with run.working():
-        key = "blocks", run.mission
-        for found in run.evaluator.while_counts_hold(key, run.count, partial(_structures, run)):
+        for found in structure_findings(run):
             if found.severity == "error":
                 run.faults.add_error(RelangError(found))
             else:
                 run.faults.add(found, np.array(True), partial(replace, found))
+
+
+def structure_findings(run: Run) -> list[Diagnostic]:
+    key = "blocks", run.mission
+    return run.evaluator.while_counts_hold(key, run.count, partial(_structures, run))
 
 
 def _structures(run: Run, count: Counter) -> list[Diagnostic]:

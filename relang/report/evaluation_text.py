@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from relang.analysis.results import Evaluation, MissionResult, SystemResult
 from relang.report import wording
@@ -21,15 +22,16 @@ _FIGURES: dict[str, Callable[[SystemResult], str]] = {
 
 
 def evaluation_text(evaluation: Evaluation) -> str:
-    missions = evaluation.missions
+    noun = "system" if evaluation.missions[0].systems else "device"
+    missions = [replace(m, systems=m.systems or m.devices) for m in evaluation.missions]
     first = missions[0]
-    sections = [_one_mission(first) if len(missions) == 1 else _side_by_side(missions)]
+    sections = [_one_mission(first, noun) if len(missions) == 1 else _side_by_side(missions)]
     detailed = [name for name in first.systems if len(first.systems[name].contributions) > 1]
     for name in detailed[:_SYSTEMS_DETAILED]:
         sections.append(_contributors(name, missions))
     if left_out := detailed[_SYSTEMS_DETAILED:]:
         sections.append(
-            [f"Shares in {counted(len(left_out), 'more system')}: see --csv or --json."]
+            [f"Shares in {counted(len(left_out), f'more {noun}')}: see --csv or --json."]
         )
     sections += [_phases(mission, named=len(missions) > 1) for mission in missions]
     sections += [_outputs(missions), _requirements(missions)]
@@ -38,12 +40,12 @@ def evaluation_text(evaluation: Evaluation) -> str:
     return "\n\n".join("\n".join(lines) for lines in sections if lines) + "\n"
 
 
-def _one_mission(mission: MissionResult) -> list[str]:
+def _one_mission(mission: MissionResult, noun: str) -> list[str]:
     life = wording.hours_text(mission.life_h)
     lines = [f"Mission {mission.name}, {life}"] if mission.life_h else []
     if not mission.systems:
         return lines
-    header = ["system", *_FIGURES]
+    header = [noun, *_FIGURES]
     header[-1] += f" at {life}" if mission.life_h else ""
     rows = [[n, *(text(s) for text in _FIGURES.values())] for n, s in mission.systems.items()]
     lines += columns([header, *rows], right=range(1, 5)) + _mttf_caveat([mission])

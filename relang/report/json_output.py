@@ -33,4 +33,6 @@ def plain_data(value: object) -> Any:
         return {key: plain_data(entry) for key, entry in value.items()}
     if isinstance(value, Sequence):
         return [plain_data(entry) for entry in value]
+    if hasattr(value, "tolist"):
+        return plain_data(value.tolist())
     raise TypeError(f"{type(value).__name__} has no JSON form")

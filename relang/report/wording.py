@@ -42,10 +42,13 @@ def output_text(output: OutputResult) -> str:
         return "true" if output.value else "false"
     if isinstance(output.value, str):
         return f'"{output.value}"'
-    # A probability near one must not be rounded to certainty.
-    digits = _digits_to_tell(output.value, 100 if output.unit == "%" else 1)
-    near_one = output.unit in ("", "%") and output.value < (100 if output.unit else 1)
-    return display.with_unit(output.value, output.unit, digits if near_one else 4)
+    return figure_text(output.value, output.unit)
+
+
+def figure_text(value: float, unit: str) -> str:
+    """Four digits; more for a probability near one, which must not be rounded to certainty."""
+    whole = {"": 1, "%": 100}.get(unit, -math.inf)
+    return display.with_unit(value, unit, _digits_to_tell(value, whole) if value < whole else 4)
 
 
 def requirement_value(requirement: RequirementResult) -> str:
@@ -63,7 +66,7 @@ def margin_text(requirement: RequirementResult) -> str:
     sign = "+" if 0 <= margin < math.inf else ""
     if unit == "%":
         return f"{sign}{display.number(margin, 3)} points"
-    if _is_reading(unit):
+    if is_reading(unit):
         return sign + display.with_unit(margin * parse_unit(unit).factor, "K", 3)
     text = sign + display.with_unit(margin, unit, 3)
     if unit and limit and math.isfinite(margin / limit):
@@ -77,7 +80,7 @@ def mttf_misleads(system: SystemResult, life_h: float | None) -> bool:
     return bound < system.mttf_h < math.inf
 
 
-def _is_reading(unit: str) -> bool:
+def is_reading(unit: str) -> bool:
     named = named_unit(unit)
     return named is not None and named.is_reading
 

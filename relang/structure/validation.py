@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from relang.diagnostics import Diagnostic, RelangError
 from relang.semantics.parts import Block, CommonCause, Copies, Device, Pick
@@ -25,7 +26,7 @@ def validate(blocks: Iterable[Item], count: Counter) -> list[Diagnostic]:
         try:
             faults = list(_faults(item, count))
         except RelangError as problem:
-            faults = list(problem.diagnostics)
+            faults = [replace(d, span=d.span or item.span) for d in problem.diagnostics]
         found += faults
         if faults and not isinstance(item, Block):
             faulty.add(item)
