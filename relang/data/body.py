@@ -63,6 +63,10 @@ class Body:
         block = self.block_of(row)
         return self._cells(block.grid)[0][row - block.first_row]
 
+    def row(self, row: int) -> Sequence[str]:
+        block = self.block_of(row)
+        return next(islice(self._rows(block.grid), row - block.first_row, None))[1]
+
     def texts(self, block: Block, index: int) -> list[str]:
         return self._cells(block.grid)[1][index]
 

@@ -41,8 +41,7 @@ class Column:
         return [cell for block in self.body.blocks for cell in self.body.texts(block, self.index)]
 
     def text(self, row: int) -> str:
-        block = self.body.block_of(row)
-        return self.body.texts(block, self.index)[row - block.first_row]
+        return self.body.row(row)[self.index].strip()
 
     def place(self, row: int | None = None) -> Place:
         """Where a cell is; without a row, the title."""
@@ -85,6 +84,9 @@ class Column:
 
     def _check_header(self, unit: Unit) -> None:
         stated = label_units(self.label) if self.label else []
+        if stated == [ONE] and unit.dimension != ONE.dimension:
+            # A dash also stands where nobody filled the unit in.
+            return
         if not stated:
             hinted = hinted_units(self.title, self.label)
             stated = [other for other in hinted if other.dimension == unit.dimension]

@@ -5,9 +5,10 @@ from collections.abc import Iterable
 
 LONGEST_NUMBER = 100
 
+_FULL_WIDTH = 0xFEE0
 _TIDY = str.maketrans(
     {"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'"},
-)
+) | {ord(sign) + _FULL_WIDTH: sign for sign in "0123456789.,+-"}
 
 
 def _pattern(mark: str, other: str) -> re.Pattern[str]:

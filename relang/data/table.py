@@ -116,8 +116,10 @@ def _text_grids(data: bytes, name: str) -> Sequence[Grid]:
     if not data:
         raise TableError(name, "the file is empty")
     text = decode(data)
-    if "\0" in text[:_SAMPLE_SIZE] or data.startswith((b"\x1f\x8b", b"%PDF")):
-        raise TableError(name, "this is not a table", "save it as CSV or xlsx, uncompressed")
+    if text.count("\0", 0, _SAMPLE_SIZE) > 2 or data.startswith((b"\x1f\x8b", b"%PDF")):
+        raise TableError(
+            name, "this is binary data, not a table", "save it as CSV or xlsx, uncompressed"
+        )
     if len(text) > MOST_LINES and text.count("\n") > MOST_LINES:
         raise TableError(
             name, f"a table may have at most {MOST_LINES:,} lines", "resample it, or split it up"

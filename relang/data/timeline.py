@@ -34,7 +34,7 @@ def counted_times(column: Column, count: int, unit: Unit | None) -> Array:
         raise column.fault(
             None,
             f"the unit of time of {quoted(column.title)} is not known",
-            f'say it, as in time = "{column.title}" in s',
+            f'say it, as in time = "{column.title}" in s (`in d` for a spreadsheet\'s dates)',
         )
     values = _filled(column, count, unit)
     # Subtracting first keeps the digits of a Unix time.

@@ -180,13 +180,16 @@ def _from_file(
 ) -> Series:
     wanted = {name: _wanted(setting) for name, setting in settings.columns.items()}
     if not wanted:
-        hint = 'name one, as in height = "Altitude" in ft'
-        raise error("the profile reads no column", declaration.name.span, hint)
+        raise error(
+            "the profile reads no column",
+            declaration.name.span,
+            'name one, as in height = "Altitude" in ft',
+        )
     layout = _layout(declaration, settings)
     try:
         return read_series(_content(written, path, read), written.value, wanted, layout)
     except TableError as fault:
-        hint: str | None = fault.hint
+        hint = fault.hint
         if fault.option:
             name, *choices = fault.option
             hint = "add " + " or ".join(f'{name} = "{c}"' for c in choices) + " to the profile"
