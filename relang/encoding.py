@@ -16,6 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _SAMPLE_BYTES = 4096
+_ESCAPED_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(0x80, 0x100)}
 
 
 def decode(data: bytes) -> str:
@@ -24,7 +25,7 @@ def decode(data: bytes) -> str:
     try:
         text = data.decode(encoding or "utf-8", "replace" if encoding else "strict")
     except UnicodeDecodeError:
-        text = data.decode("cp1252", "replace")
+        text = _not_quite_utf8(data)
     text = text.lstrip("\ufeff")
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
@@ -52,6 +53,15 @@ def read_source(path: Path, name: str | None = None) -> Source:
     except ValueError:
         raise error(f"cannot read {name}: no file can have that name") from None
     return source_from_bytes(data, name)
+
+
+def _not_quite_utf8(data: bytes) -> str:
+    """Windows-1252, or UTF-8 into which a few such bytes were pasted."""
+    valid = data.decode("utf-8", "ignore")
+    valid_letters = len(valid) - len(valid.encode("ascii", "ignore"))
+    if valid_letters < len(data) - len(valid.encode()):
+        return data.decode("cp1252", "replace")
+    return data.decode("utf-8", "surrogateescape").translate(_ESCAPED_BYTES)
 
 
 def _marked_encoding(data: bytes) -> str | None:

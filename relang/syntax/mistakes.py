@@ -182,7 +182,8 @@ def _stray(scene: _Scene) -> RelangError | None:
     if character in "%°℃℉":
         hint = "a unit stands directly after its number, as in `5%` or `25 °C`"
         return scene.error(f"`{character}` has no number before it", hint)
-    hint = next((hint for marks, hint in STRAY_HINTS if character in marks), "remove it")
+    usual = "remove it" if character.isascii() else "if it was not typed so, save the file as UTF-8"
+    hint = next((hint for marks, hint in STRAY_HINTS if character in marks), usual)
     if character.isascii() and character.isprintable():
         return scene.error(f"`{character}` has no meaning here", hint)
     name = unicodedata.name(character, "a control character").lower()

@@ -61,5 +61,5 @@ STRAY_HINTS = (
     ("—‒―‐", "write a minus as `-`"),
     ("，", "write `,`"),
     ("√", "write `sqrt(...)`"),
-    ("\ufffd", "the file was damaged by a change of encoding: type the character again"),
+    ("\ufffd", "save the file as UTF-8, and type the character again if it is lost"),
 )

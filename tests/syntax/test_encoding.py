@@ -19,6 +19,10 @@ def test_every_way_of_saving_gives_the_same_text(codec, line_end):
     assert decode(TEXT.replace("\n", line_end).encode(codec)) == TEXT
 
 
+def test_a_pasted_byte_does_not_spoil_the_rest():
+    assert decode(TEXT.encode() + b"# caf\xe9") == TEXT + "# café"
+
+
 def test_files_that_are_no_model_are_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(encoding, "MAX_SOURCE_BYTES", 1000)
     (tmp_path / "binary").write_bytes(b"PK\x03\x04\0\0\0\0" + bytes(range(256)))
