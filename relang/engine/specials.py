@@ -6,7 +6,12 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from relang.engine import availability, birnbaum, measures, signals
+from relang.engine.plate import PlateTemperature
 from relang.engine.tape import Var
+from relang.engine.wearout_creep import creep_life
+from relang.engine.wearout_foster import FosterResponse
+from relang.engine.wearout_miner import miner_life
+from relang.engine.wearout_spectrum import spectrum_life
 from relang.semantics.graph import Special
 
 if TYPE_CHECKING:
@@ -15,6 +20,8 @@ if TYPE_CHECKING:
 SIGNALS: dict[str, Callable[[Run, Special], signals.TimedSignal]] = {
     "progress": signals.Progress,
     "column": signals.ProfileColumn,
+    "foster": FosterResponse,
+    "plate": PlateTemperature,
 }
 """Values that move with time. `stage.TIMED_OPS` names the same ones."""
 
@@ -30,5 +37,8 @@ REDUCTIONS: dict[str, Callable[[Run, Special], Var]] = {
     "birnbaum": birnbaum.birnbaum,
     "mean": measures.mean,
     "peak": measures.peak,
+    "miner_life": miner_life,
+    "spectrum_life": spectrum_life,
+    "creep_life": creep_life,
 }
 """Values of a whole mission, as (1, 1, samples or 1)."""

@@ -23,7 +23,7 @@ WITHIN_PHASE = VARYING & ~PHASED
 
 DRAW_OPS = ("choice", "normal", "uniform")
 # A new signal that moves with time goes here and in `specials.SIGNALS`.
-TIMED_OPS = {"progress", "column"}
+TIMED_OPS = {"progress", "column", "foster", "plate"}
 
 
 class Stage:

@@ -85,7 +85,8 @@ def _periodic_recurrence(span: Array, gain: Array) -> Array:
     from_rest = _recurrence(np.exp(-span), gain)
     elapsed = np.cumsum(span, axis=-1)
     first = from_rest[..., -1:] / -np.expm1(-elapsed[..., -1:])
-    return np.roll(from_rest + first * np.exp(-elapsed), 1, axis=-1)
+    ends: Array = from_rest + first * np.exp(-elapsed)
+    return np.roll(ends, 1, axis=-1)
 
 
 def _recurrence(decay: Array, gain: Array) -> Array:

@@ -111,14 +111,15 @@ def replay_plate(plate: Plate, loading: Loading, initial: float | None, like: Hi
 def _lumped_level(stepper: Stepper) -> float:
     """The uniform, constant temperature at which the plate would lose what it is given."""
     volumes, loading = stepper.volumes, stepper.loading
-    levels = np.geomspace(1.0, HOTTEST, 400)
+    first = loading.at(0, 0.5)
+    levels = max(first.face.ambient, first.edges.ambient) + np.geomspace(0.01, HOTTEST, 200)
     surplus = np.zeros_like(levels)
     for interval, seconds in enumerate(loading.durations):
         load = loading.at(interval, 0.5)
         lost = volumes.face_area.sum() * load.face.flux(levels)
         lost += volumes.edge_area.sum() * load.edges.flux(levels)
         surplus += seconds * (load.powers.sum() - lost)
-    cooled = np.flatnonzero(surplus < 0)
+    cooled = np.flatnonzero((surplus < 0) & (levels < HOTTEST))
     if not len(cooled):
         raise PlateError(f"its cooling cannot carry off its heat below {HOTTEST:.0f} K")
     around = [cooled[0], max(cooled[0] - 1, 0)]

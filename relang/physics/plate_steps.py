@@ -156,7 +156,7 @@ class Stepper:
             if len(self._solvers) > max(_FACTORED_NODES // len(diagonal), 4):
                 del self._solvers[next(iter(self._solvers))]
         self._solvers[key] = solve
-        return solve  # type: ignore[no-any-return]
+        return solve
 
     def _net_heat(self, field: Array, load: Load) -> tuple[Array, float]:
         """The heat that flows into each node, and all that leaves the plate."""

@@ -16,14 +16,14 @@ _FEWEST_TO_SWEEP = 64
 
 
 class Cycles(NamedTuple):
-    """`first` and `second` are a cycle's extremes in order of time; `count` is 1 or 1/2.
+    """`first` and `second` are a cycle's extremes in order of time; its count is 1 or 1/2.
 
     In a repeating history, `second < first` means that the cycle ends in the next pass.
     """
 
     first: Array
     second: Array
-    count: Array
+    counts: Array
 
 
 def turning_points(signal: Array, repeating: bool = False, resolution: float = 0.0) -> Array:

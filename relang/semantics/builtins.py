@@ -7,7 +7,7 @@ To add one, write `check(scope, call) -> Entity` in a file of its own and enter 
 
 from collections.abc import Callable
 
-from relang.semantics import blocks, curves, devices, mathematics, results, variation
+from relang.semantics import blocks, curves, devices, mathematics, results, variation, wearout
 from relang.semantics.entities import Builtin, Entity
 from relang.semantics.scope import Scope
 from relang.syntax import tree
@@ -35,6 +35,11 @@ _CHECKERS: dict[str, Callable[[Scope, tree.Call], Entity]] = {
     **dict.fromkeys(("normal", "uniform", "triangular"), variation.distribution),
     "mean": variation.reduce,
     "peak": variation.reduce,
+    "foster": wearout.foster,
+    "lag": wearout.lag,
+    "miner_life": wearout.miner_life,
+    "spectrum_life": wearout.spectrum_life,
+    "creep_life": wearout.creep_life,
     **dict.fromkeys(results.RESULTS, results.result),
 }
 

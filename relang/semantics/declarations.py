@@ -15,6 +15,7 @@ from relang.semantics.entities import Entity
 from relang.semantics.model import Profile
 from relang.semantics.modules import Module
 from relang.semantics.names import STANDARD_PARAMS
+from relang.semantics.plate import define_plate
 from relang.syntax import tree
 
 
@@ -59,5 +60,6 @@ _DEFINERS: dict[type, Callable[[Module, Any], Entity]] = {
     tree.Device: devices.define_device,
     tree.Block: blocks.define_block,
     tree.Profile: _define_profile,
+    tree.Plate: define_plate,
     tree.Output: outputs.define_output,
 }
