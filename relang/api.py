@@ -18,6 +18,7 @@ from relang.semantics import checker
 from relang.semantics.model import CheckedModel, Mission
 
 if TYPE_CHECKING:
+    from relang.analysis.explanation import Explanation
     from relang.analysis.sensitivity import Sensitivity
     from relang.analysis.solve import Solution
     from relang.analysis.sweep import Sweep
@@ -100,6 +101,21 @@ class Model:
         from relang.analysis.uncertainty import uncertainty
 
         return uncertainty(*self._question(set, mission), of, samples, seed, progress)
+
+    def explain(
+        self,
+        name: str,
+        *,
+        wrt: str | None = None,
+        set: Changes | None = None,
+        mission: str | None = None,
+    ) -> Explanation:
+        """The formulas and numbers behind a name; with `wrt`, its derivative by that input."""
+        from relang.analysis.changes import settable_input
+        from relang.analysis.explanation import explain
+
+        entry = None if wrt is None else settable_input(self._evaluator, wrt, mission)
+        return explain(*self._question(set, mission), name, entry)
 
     def _question(
         self, changes: Changes | None, mission: str | None

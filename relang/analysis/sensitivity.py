@@ -24,7 +24,8 @@ from relang.semantics.graph import Input
 from relang.semantics.model import Mission
 from relang.semantics.types import UNSET_TEXT, text_code
 
-_LOOKS_FOR_A_STEP = 12
+# A little beyond both ends of a range, so that each increment inside it has two neighbours.
+_LOOKS = np.linspace(-0.17, 1.17, 12)
 _INPUTS_AT_ONCE = 64
 
 
@@ -186,17 +187,16 @@ class _Study:
 
     def _add_swings(self, entries: Sequence[Input], effects: Mapping[Input, InputEffect]) -> None:
         ranges = {entry: self._range(entry) for entry in entries}
-        smooth = [e.index not in self._dependence.stepped or effects[e].flag for e in entries]
-        tried = {
-            entry: np.linspace(*ranges[entry][:2], 2 if plain else _LOOKS_FOR_A_STEP)
-            for entry, plain in zip(entries, smooth, strict=True)
-        }
+        tried = {}
+        for entry, (low, high, _) in ranges.items():
+            may_step = entry.index in self._dependence.stepped and not effects[entry].flag
+            tried[entry] = np.array([low, high, *(low + (high - low) * _LOOKS if may_step else ())])
         for entry, results in self._one_at_a_time(tried).items():
             low, high, basis = ranges[entry]
             ends = [in_unit(end, entry.unit) for end in (low, high)]
-            at_low, at_high = self._shown(results[0]), self._shown(results[-1])
+            at_low, at_high = self._shown(results[0]), self._shown(results[1])
             effects[entry].swing = Swing(basis, ends[0], ends[1], at_low, at_high)
-            if _has_step(results):
+            if _has_step(results[2:]):
                 effects[entry].flag = "step"
 
     def _text_effects(self, entries: Sequence[Input], most: int) -> dict[str, InputEffect]:
@@ -245,17 +245,12 @@ class _Study:
 
 
 def _has_step(results: Array) -> bool:
-    """Whether one increment between evenly spaced results stands out from its neighbours."""
-    results = results[np.isfinite(results)]
-    if len(results) < 6:
-        return False
+    """Whether an increment between evenly spaced results stands out from both its neighbours.
+
+    Under a smooth law, however steep, it lies between them or close to them.
+    """
     increments = np.diff(results)
-    around = np.concatenate(
-        [increments[1:2], (increments[:-2] + increments[2:]) / 2, increments[-2:-1]]
-    )
-    # At each end there is one neighbour, so only a wide gap tells a step from steep growth.
-    needed = np.concatenate([[0.9], np.full(len(increments) - 2, 0.3), [0.9]])
-    gaps = np.abs(increments - around)
-    return bool(
-        ((gaps > needed * np.abs(increments)) & (gaps > 1e-4 * np.abs(results).max())).any()
-    )
+    before, middle, after = increments[:-2], increments[1:-1], increments[2:]
+    gaps = np.maximum(middle - np.maximum(before, after), np.minimum(before, after) - middle)
+    sizes = np.maximum(np.abs(middle), np.minimum(np.abs(before), np.abs(after)))
+    return bool(((gaps > 0.3 * sizes) & (gaps > 1e-5 * np.abs(results[1:-2]))).any())

@@ -97,6 +97,7 @@ class PhaseAverage:
                 tracked=is_tracking(run.inputs),
                 seamless=seamless,
                 floor=floor,
+                narrowest=1e-6,
             )
             starts = np.arange(0, len(cells.low), self._stride)
             sums.append(integrals.sum_runs(starts, 1))

@@ -111,6 +111,7 @@ def _over_spread(run: Run, signal: Signal, spread: Special) -> Signal:
             tracked=is_tracking(run.inputs),
             # Tighter than an integral around this one, to which its error looks like noise.
             tolerance=1e-8,
+            narrowest=1e-3,
         )
         return Sampled(integrals.sum_runs(cells.starts, 1), None)
 

@@ -49,7 +49,7 @@ class Sampled(NamedTuple):
     values: Var
     branches: Array | None
     """A number for each point, equal at two points if every `if`, band and rounding went the same
-    way at both. None if that is not known."""
+    way at both, and apart by 1 to 2 if a single one turned. None if that is not known."""
 
 
 Signal: TypeAlias = Callable[[Points], Sampled]

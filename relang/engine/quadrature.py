@@ -7,7 +7,7 @@ The rules include their end points, so a step or a limit at the edge of a cell i
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -99,14 +99,17 @@ def integrate(
     tolerance: float = TOLERANCE,
     seamless: bool = False,
     floor: Array | float = 0.0,
+    narrowest: float = np.inf,
 ) -> tuple[Cells, Var]:
     """The refined cells and the integral over each, as (rows, cells, samples).
 
     The error of each integral is held under `tolerance` times its size, or times `floor` if that
     is larger. With `seamless` the integrand has one value at the edge that two cells share.
+    Between two conditions that turn close together, windows down to `narrowest` are looked for.
     """
+    estimate = partial(_estimate, integrand, rule, narrowest)
     with recording(False):
-        cells, integrals = _refine(integrand, cells, rule, span, tolerance, seamless, floor)
+        cells, integrals = _refine(estimate, cells, span, tolerance, seamless, floor)
     if not tracked:
         return cells, Var(integrals)
     values = _sample(integrand, cells, rule).values
@@ -122,15 +125,14 @@ def weighted(values: Var, rule: Rule) -> Var:
 
 
 def _refine(
-    integrand: Integrand,
+    estimate: Callable[[Cells, bool], tuple[Array, Array]],
     cells: Cells,
-    rule: Rule,
     span: Span | None,
     tolerance: float,
     seamless: bool,
     floor: Array | float,
 ) -> tuple[Cells, Array]:
-    integrals, errors = _estimate(integrand, cells, rule, seamless)
+    integrals, errors = estimate(cells, seamless)
     while True:
         starts = cells.starts
         counts = np.diff(starts, append=len(cells.low))
@@ -155,7 +157,7 @@ def _refine(
         cells.high[fresh[::2]] = cells.low[fresh[1::2]] = middles[split]
         halves = Cells(cells.owner[fresh], cells.low[fresh], cells.high[fresh])
         integrals, errors = integrals[:, origin], errors[:, origin]
-        new_integrals, new_errors = _estimate(integrand, halves, rule, seamless=False)
+        new_integrals, new_errors = estimate(halves, False)
         if new_integrals.shape[2] > integrals.shape[2]:
             integrals, errors = (a.repeat(new_integrals.shape[2], 2) for a in (integrals, errors))
         integrals[:, fresh], errors[:, fresh] = new_integrals, new_errors
@@ -173,7 +175,7 @@ def _sample(integrand: Integrand, cells: Cells, rule: Rule, seamless: bool = Fal
 
 
 def _estimate(
-    integrand: Integrand, cells: Cells, rule: Rule, seamless: bool
+    integrand: Integrand, rule: Rule, narrowest: float, cells: Cells, seamless: bool
 ) -> tuple[Array, Array]:
     count, inner = len(cells.low), range(1, len(rule.nodes) - 1)
     sampled = _sample(integrand, cells, rule, seamless)
@@ -196,6 +198,9 @@ def _estimate(
         rough = np.flatnonzero((np.abs(branches - branches[0]) > 1e-6).any(0))
         if len(rough):
             errors[:, rough] = np.ptp([value[:, rough] for value in values], 0) / 2
+            turns = np.abs(np.diff(branches[:, rough], axis=0))
+            crowded = rough[((turns > 1e-6) & ((turns < 1) | (turns > 2))).any(0)]
+            errors[:, crowded[(cells.high - cells.low)[crowded] > narrowest]] = np.inf
     widths = (cells.high - cells.low)[:, None]
     fine *= widths
     errors *= widths

@@ -38,7 +38,7 @@ def values_source(formula: Formula) -> str:
     groups = [
         [program.number(index) for index in formula.outputs],
         [program.truth(index) for index in formula.failures],
-        list(dict.fromkeys(filter(None, map(program.switch, sorted(needed))))),
+        list(dict.fromkeys(code for index in sorted(needed) for code in program.switches(index))),
     ]
     return program.source("args", _tuple([_tuple(group) for group in groups]))
 
@@ -94,6 +94,21 @@ class _Program:
 
     def truth(self, index: int) -> str:
         return self._names[index] if index in self._truths else f"({self._names[index]} != 0)"
+
+    def switches(self, index: int) -> list[str]:
+        """Each comparison of a condition counts, as `a < x and x < b` is false on both sides."""
+        if self._steps[index].op != "if":
+            return [code] if (code := self.switch(index)) else []
+        conditions = [self._steps[index].args[0]]
+        seen, found = set(conditions), []
+        for condition in conditions:
+            op, args, _ = self._steps[condition]
+            if op in ("and", "or", "not"):
+                conditions += [arg for arg in args if arg not in seen]
+                seen.update(args)
+            else:
+                found.append(self.truth(condition))
+        return found
 
     def switch(self, index: int) -> str | None:
         op, args, _ = self._steps[index]
