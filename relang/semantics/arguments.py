@@ -65,6 +65,12 @@ def spread_out(
     return plain, named
 
 
+def called_name(call: tree.Call) -> str:
+    """For built-in functions that share one checker."""
+    function = call.function
+    return function.text if isinstance(function, tree.Name) else function.span.text
+
+
 def option(expression: tree.Expression | None, name: str, allowed: tuple[str, ...]) -> str:
     """A choice among fixed words, the first of which is the default."""
     if expression is None:

@@ -7,7 +7,7 @@ from typing import Literal
 
 from relang.diagnostics import RelangError, Span, error
 from relang.semantics import operators
-from relang.semantics.arguments import bind, spread_out
+from relang.semantics.arguments import bind, called_name, spread_out
 from relang.semantics.conversion import convert
 from relang.semantics.entities import DeviceView, Entity
 from relang.semantics.graph import Constant
@@ -110,7 +110,7 @@ def _named_twice(member: Member) -> RelangError:
 
 def series_or_parallel(scope: Scope, call: tree.Call) -> Block:
     op: Literal["series", "parallel"]
-    op = "series" if call.function.span.text == "series" else "parallel"
+    op = "series" if called_name(call) == "series" else "parallel"
     return Block(None, op, _members(scope, call, spread_out(call)[0]), call.span)
 
 

@@ -58,6 +58,8 @@ def check(
             main.outputs.settle(name)
         missions, requirements = _missions_and_requirements(main)
         settle_inputs(program)
+        for last_check in program.last_checks:
+            last_check()
         return _assemble(program, source, missions, requirements)
 
 

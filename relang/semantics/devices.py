@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from relang.diagnostics import error
 from relang.semantics import operators
-from relang.semantics.arguments import bind
+from relang.semantics.arguments import bind, called_name
 from relang.semantics.blocks import is_structure
 from relang.semantics.calls import call_function, split_overrides
 from relang.semantics.conversion import convert
@@ -217,7 +217,7 @@ def _scale_from_quantile(values: dict[str, Value], call: tree.Call) -> Value:
 
 
 def misplaced_law(scope: Scope, call: tree.Call) -> Entity:
-    name = call.function.span.text
+    name = called_name(call)
     message = f"`{name}(...)` stands only as the whole of a device or a mode"
     hint = f"write `device NAME = {name}(...)`; for a second way to fail, add a `mode`"
     raise error(message, call.span, hint)

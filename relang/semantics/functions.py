@@ -27,6 +27,7 @@ Given: TypeAlias = Literal["value", "unset", "missing"] | TableColumn | None
 """What is known of an argument before anything is computed. None if the call leaves it out."""
 
 _NAMED_TYPES: dict[str, Type | None] = {"number": NUMBER, "text": TEXT, "column": None}
+_PROGRAMMERS_TYPES = ("float", "int", "real", "double", "str", "string", "bool")
 
 
 def define_function(module: Module, declaration: tree.Function | tree.Model) -> Function:
@@ -90,7 +91,7 @@ def _parameter_type(scope: Scope, written: tree.TypeName) -> tuple[Type | None, 
         ), None
     known = [n for n, d in module.names.declarations.items() if isinstance(d, tree.Table)]
     close = did_you_mean(written.text, [*_NAMED_TYPES, *known]) or unit_hint(written.text)
-    hint = close or (
+    hint = (None if written.text in _PROGRAMMERS_TYPES else close) or (
         "a type is a unit such as `V` or `degC`, `number`, `text`, `column`, or a table's name"
     )
     raise error(f"`{written.text}` is not a type", written.span, hint)

@@ -86,17 +86,31 @@ def _term(
 
 
 def _refuse_ambiguity(scope: Scope, number: tree.Number, name: str) -> None:
-    is_local = scope.locals is not None and name in scope.locals and name != scope.defining
-    declaration = scope.module.names.declarations.get(name) if scope.module.declares(name) else None
-    is_global = isinstance(declaration, tree.Param | tree.Let)
-    if not is_local and not (is_global and scope.owner != scope.module.qualified(name)):
-        return
+    """`1/h` always; `10 V/h` only if the name `h` is a time, since dimensions catch the rest."""
+    module, names = scope.module, scope.locals
+    if names is None or name not in names or name == scope.defining:
+        declaration = module.names.declarations.get(name) if module.declares(name) else None
+        if not isinstance(declaration, tree.Param | tree.Let):
+            return
+        if scope.owner == module.qualified(name):
+            return
+        names = module.names
     text = number.span.text
     at = max(text.rfind(f"/{name}"), text.rfind(f"*{name}"))
     before, operator, after = text[:at], text[at], text[at + 1 :]
-    raise error(
+    problem = error(
         f"{quoted(number.span)} is ambiguous: `{name}` is both a unit and a name here",
         number.span,
         f"for the name, write `{before} {operator} {after}`; "
         f"for the unit, `{before} {operator} 1 {after}`",
     )
+    if number.unit.text.startswith(("/", "1/")):
+        raise problem
+
+    def refuse_if_alike() -> None:
+        value = names.entities.get(name)
+        if isinstance(value, Value) and value.type[:2] == type_of_unit(units.parse_unit(name))[:2]:
+            scope.program.report(problem)
+
+    # Checking the name now could close a cycle that the model does not have.
+    scope.program.last_checks.append(refuse_if_alike)

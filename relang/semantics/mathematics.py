@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from relang.diagnostics import Span, error
 from relang.semantics import operators
-from relang.semantics.arguments import bind, spread_out
+from relang.semantics.arguments import bind, called_name, spread_out
 from relang.semantics.conversion import unify
 from relang.semantics.scope import Scope
 from relang.semantics.terms import Refusal, Term, Value, checked, const, operation
@@ -17,7 +17,7 @@ OF_A_NUMBER = ("exp", "ln", "log10", "floor", "ceil", "round", "sin", "cos", "ac
 
 
 def of_a_number(scope: Scope, call: tree.Call) -> Value:
-    name = call.function.span.text
+    name = called_name(call)
     x = scope.typed(bind(call, ("x",))["x"], NUMBER, f"the argument of `{name}`")
     return Value(operation(name, call.span, x.term), NUMBER)
 
@@ -35,7 +35,7 @@ def magnitude(scope: Scope, call: tree.Call) -> Value:
 
 def extreme(scope: Scope, call: tree.Call) -> Value:
     """`min` and `max`."""
-    name = call.function.span.text
+    name = called_name(call)
     arguments, what = spread_out(call)[0], f"the arguments of `{name}`"
     if len(arguments) < 2:
         hint = "the highest value over a mission is `peak(x)`" if name == "max" else None

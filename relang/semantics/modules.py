@@ -95,9 +95,9 @@ def load_file(
         elif not isinstance(declaration, tree.Mission | tree.Require):
             module.names.declare(declaration)
     module.names.faulty |= file.broken - module.names.declarations.keys()
-    for declaration in file.declarations:
+    for name, declaration in module.names.declarations.items():
         if isinstance(declaration, tree.Use):
-            module.names.settle(declaration.name.text)
+            module.names.settle(name)
     module.file = file
     return module
 

@@ -98,7 +98,10 @@ def add(left: Operand, right: Operand, subtracts: bool, span: Span) -> Value:
         return Value(term, EITHER, a.unit if size > 150 else None, undecided=undecided)
     if kinds[0] == kinds[1]:
         message = f"cannot add two temperatures, {quoted(a_span)} and {quoted(b_span)}"
-        raise error(message, span, as_difference(a if a.literal and not b.literal else b))
+        hint = as_difference(a if a.literal and not b.literal else b)
+        if not a.literal and not b.literal:
+            hint += "; midway between two is `a + (b - a) / 2`"
+        raise error(message, span, hint)
     reading, (rise, rise_span) = (a, right) if kinds[0] == "reading" else (b, left)
     use_as(rise.undecided, "difference", rise_span)
     return Value(above_absolute_zero(term, span), READING, reading.unit)

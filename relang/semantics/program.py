@@ -38,6 +38,9 @@ class Program:
     under_way: dict[tree.Name, None] = field(default_factory=dict)
     """The declarations being checked, outermost first."""
 
+    last_checks: list[Callable[[], None]] = field(default_factory=list)
+    """To be run once every declaration is checked."""
+
     inputs: list[Input] = field(default_factory=list)
     numbered: set[Input] = field(default_factory=set)
     """The inputs that are a part of the value at their address, not the whole."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from relang import units
-from relang.semantics.arguments import bind
+from relang.semantics.arguments import bind, called_name
 from relang.semantics.blocks import single_part
 from relang.semantics.scope import Scope
 from relang.semantics.terms import Value, special
@@ -24,7 +24,7 @@ RESULTS: dict[str, tuple[tuple[str, ...], Type]] = {
 
 
 def result(scope: Scope, call: tree.Call) -> Value:
-    op = call.function.span.text
+    op = called_name(call)
     names, type_ = RESULTS[op]
     arguments = bind(call, names, [name for name in names if name != "t"])
     parts = [single_part(scope, arguments[name]) for name in ("x", "part") if name in arguments]

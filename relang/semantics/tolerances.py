@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from relang import display, units
 from relang.diagnostics import RelangError, error
-from relang.semantics.arguments import bind
+from relang.semantics.arguments import bind, called_name
 from relang.semantics.conversion import convert
 from relang.semantics.graph import Tolerance
 from relang.semantics.literals import measure, number_value
@@ -36,7 +36,7 @@ def plus_or_minus(scope: Scope, literal: tree.Tolerance) -> Value:
 
 
 def distributed(scope: Scope, literal: tree.Distributed) -> Value:
-    law, number = literal.law.function.span.text, literal.value
+    law, number = called_name(literal.law), literal.value
     if law not in _LAWS:
         hint = choices(law, _LAWS, "distributions")
         raise error(f"`{law}` is not a distribution", literal.law.function.span, hint)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from relang.diagnostics import Span, error
-from relang.semantics.arguments import bind
+from relang.semantics.arguments import bind, called_name
 from relang.semantics.conversion import unify
 from relang.semantics.operators import computed
 from relang.semantics.scope import Scope
@@ -67,7 +67,7 @@ def mix(scope: Scope, call: tree.Call) -> Value:
 def spread(scope: Scope, call: tree.Call) -> Value:
     _require_top_level(scope, call)
     law, span = bind(call, ("distribution",))["distribution"], call.span
-    name = law.function.span.text if isinstance(law, tree.Call) else None
+    name = called_name(law) if isinstance(law, tree.Call) else None
     if not isinstance(law, tree.Call) or name not in ("normal", "uniform"):
         message = "`spread` takes `normal(mean = ..., sd = ...)` or `uniform(lo, hi)`"
         raise error(message, law.span)
@@ -85,7 +85,7 @@ def spread(scope: Scope, call: tree.Call) -> Value:
 
 
 def distribution(scope: Scope, call: tree.Call) -> Value:
-    name = call.function.span.text
+    name = called_name(call)
     hint = f"for an uncertain input, write `VALUE ~ {name}(...)`"
     if name != "triangular":
         hint += f"; for one that varies over the time, `spread({name}(...))`"
@@ -94,6 +94,6 @@ def distribution(scope: Scope, call: tree.Call) -> Value:
 
 def reduce(scope: Scope, call: tree.Call) -> Value:
     """`mean` and `peak`."""
-    name = call.function.span.text
+    name = called_name(call)
     signal = scope.quantity(bind(call, ("x",))["x"], f"the argument of `{name}`")
     return signal.with_term(special(name, call.span, signal.term))
