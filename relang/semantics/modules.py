@@ -65,14 +65,24 @@ class Module(Composite):
 
     def member(self, scope: Scope, name: tree.Name) -> Entity:
         label = self.prefixes[0].rstrip(".")
-        if not self.declares(name.text):
-            public = [known for known in self.all_names() if not known.startswith("_")]
+        if not self.declares(name.text) or self._keeps_to_itself(name.text):
+            public = [
+                known
+                for known in self.all_names()
+                if not known.startswith("_") and not self._keeps_to_itself(known)
+            ]
             hint = choices(name.text, public, "members")
             raise error(f"`{label}` has no `{name.text}`", name.span, hint)
         if name.text.startswith("_"):
             message = f"`{name.text}` is private to `{label}`, as its name starts with `_`"
             raise error(message, name.span)
         return self.get(name.text)
+
+    def _keeps_to_itself(self, name: str) -> bool:
+        """The modules that a library module uses are no part of what it offers."""
+        if self.library is None or not self.declares(name):
+            return False
+        return isinstance(self.names.declarations[name], tree.Use)
 
     def _define(self, declaration: tree.NamedDeclaration) -> Entity:
         return self.program.define(self, declaration)

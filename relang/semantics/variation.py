@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from relang.diagnostics import Span, error
 from relang.semantics.arguments import bind, called_name
-from relang.semantics.conversion import unify
+from relang.semantics.conversion import above_absolute_zero, unify
 from relang.semantics.operators import computed
 from relang.semantics.scope import Scope
 from relang.semantics.terms import Refusal, Term, Value, checked, const, operation, special
-from relang.semantics.types import NUMBER
+from relang.semantics.types import NUMBER, READING
 from relang.semantics.wording import quoted
 from relang.syntax import tree
 
@@ -81,7 +81,8 @@ def spread(scope: Scope, call: tree.Call) -> Value:
     refusal = Refusal("`sd` cannot be negative", arguments["sd"].span, labels=(sd.label("sd"),))
     width = checked(sd.term, operation("lt", span, sd.term, const(0)), refusal, sd.term)
     offset = operation("mul", span, width, special("normal", span))
-    return centre.with_term(operation("add", span, centre.term, offset))
+    term = operation("add", span, centre.term, offset)
+    return centre.with_term(above_absolute_zero(term, span) if centre.type == READING else term)
 
 
 def distribution(scope: Scope, call: tree.Call) -> Value:

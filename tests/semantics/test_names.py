@@ -161,3 +161,14 @@ def test_functions_that_double_in_size_are_refused():
 
 def test_brackets_round_a_function_do_not_change_which_it_is():
     assert checked("device a = 1 FIT\nsystem s = (series)(2 * a)").systems["s"].op == "series"
+
+
+def test_a_spread_of_temperatures_may_not_reach_under_absolute_zero():
+    text = "mission m for 1 h { ambient = spread(normal(mean = 20 degC, sd = 50 K)) }\n"
+    (problem,) = errors(text + "output t = mean(ambient) in degC")
+    assert "absolute zero" in problem.message
+
+
+def test_a_library_module_does_not_offer_the_modules_that_it_uses():
+    (problem,) = errors("use abb\nlet x = abb.cosmic.altitude_factor(1 km)")
+    assert problem.message == "`abb` has no `cosmic`"
