@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from relang.data.faults import TableError
 from relang.data.headings import folded
+from relang.data.numbers import is_number
 from relang.data.table import Table, read_table
 from relang.interchange.bom_designators import MOST_PARTS, DesignatorError, expanded, listed, prefix
 
@@ -136,12 +137,12 @@ def _columns(table: Table) -> dict[str, list[str]]:
 
 def _cell(key: str, text: str) -> str:
     """KiCad writes `~` in an empty field."""
-    text = "" if text in ("~", "-") else " ".join(text.split())
+    text = "" if text in ("~", "-", "n/a", "N/A") else " ".join(text.split())
     return text if key == "designator" else text[:_LONGEST_CELL]
 
 
 def _is_footer(row: Row) -> bool:
-    words = [cell for key, cell in row.cells.items() if cell and key != "quantity"]
+    words = [cell for cell in row.cells.values() if cell and not is_number(cell)]
     return len(words) == 1 and _FOOTER.match(words[0]) is not None
 
 

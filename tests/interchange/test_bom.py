@@ -59,6 +59,7 @@ def flat(content):
         "0.1uF,CAP CER X7R,C1 C2 C3 C4 C5,CAPC1608X90N,Cap,5,Fitted\n"
         "1N4148W,DIODE GEN PURP,D1,SOD123,Diode,1,\n1k,,R9,,,1,Not Fitted\nTotal,,,,,9,\n",
         "Description,Qty\nChip resistor,2\nCeramic capacitor,5\nSwitching diode,1\n",
+        "Ref,Value,Applied voltage\nR1 R2,1k,N/A\nC3-C7,1n,\nD1,1N4148,\nTotal,,36.5\n",
         "Part;Value\nR1;4k7\nR2;4k7\nC3-C7;100n\nD1;1N4148\n",
         "Ref,Value\nR?,1k\nR?,2k\nC?,1n\nC1-C4,1n\nD1,1N4148\n",
     ],
@@ -264,6 +265,11 @@ def test_the_example_board_is_what_its_parts_list_gives(tmp_path):
     output = tmp_path / "board.rel"
     assert run(["import", str(EXAMPLE / "bom.csv"), "-o", str(output), "--environment", "GM"]) == 0
     assert output.read_text("utf-8") == (EXAMPLE / "board.rel").read_text("utf-8")
+
+
+def test_the_converter_with_that_board_meets_its_requirements_without_a_warning(capsys):
+    assert run(["eval", str(EXAMPLE.parent / "converter.rel")]) == 0
+    assert capsys.readouterr().err == ""
 
 
 def test_the_command_overwrites_only_by_force_and_never_its_input(tmp_path, capsys):
