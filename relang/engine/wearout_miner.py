@@ -56,7 +56,7 @@ def counted_damage(run: Run, node: Special) -> Damage:
 
 
 def _count(run: Run, node: Special) -> Damage:
-    law, repeating = node.data
+    law, repeating, _ = node.data
     signal, fit = temperature_of(run, node)
     threshold = run.constant(node.args[1], "`threshold`", node.span)
     threshold = run.faults.refuse(

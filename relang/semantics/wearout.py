@@ -59,6 +59,7 @@ _LAW_ROLE = "the cycles to failure"
 class Counting(NamedTuple):
     law: Law
     repeating: bool
+    is_rise: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +104,7 @@ def miner_life(scope: Scope, call: tree.Call) -> Value:
     if "threshold" in arguments:
         threshold = scope.typed(arguments["threshold"], DIFFERENCE, "`threshold`").term
     residue = option(arguments.get("residue"), "residue", ("closed", "half cycles"))
-    counting = Counting(law, residue == "closed")
+    counting = Counting(law, residue == "closed", is_enough)
     life = special("miner_life", call.span, signal.term, threshold, *fixed, data=counting)
     return Value(life, TIME)
 
