@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from relang.analysis.changes import Changes, changed_scenario
 from relang.analysis.results import Evaluation
 from relang.analysis.summary import evaluate
-from relang.diagnostics import Diagnostic, RelangError, Source
+from relang.diagnostics import Diagnostic, RelangError, Source, error
 from relang.encoding import read_source
 from relang.engine.evaluator import Evaluator
 from relang.engine.scenario import Scenario
@@ -18,6 +18,7 @@ from relang.semantics import checker
 from relang.semantics.model import CheckedModel, Mission
 
 if TYPE_CHECKING:
+    from relang.analysis.diff import Diff
     from relang.analysis.explanation import Explanation
     from relang.analysis.sensitivity import Sensitivity
     from relang.analysis.solve import Solution
@@ -144,6 +145,25 @@ def check(path: str | os.PathLike[str], *, max_nodes: int | None = None) -> tupl
     except RelangError as problem:
         return problem.diagnostics
     return diagnose(checked, max_nodes)
+
+
+def diff(
+    old: str | os.PathLike[str],
+    new: str | os.PathLike[str] | None = None,
+    *,
+    rev: str | None = None,
+    mission: str | None = None,
+    max_nodes: int | None = None,
+) -> Diff:
+    """Compares two files; or one file as it was at the git revision `rev`, and as it is."""
+    from relang.analysis import versions
+    from relang.analysis.diff import diff
+
+    if (new is None) == (rev is None):
+        raise error("compare two files, or one file with a revision such as --rev HEAD~1")
+    later = versions.on_disk(Path(old if new is None else new))
+    earlier = versions.on_disk(Path(old)) if rev is None else versions.at_revision(Path(old), rev)
+    return diff(earlier, later, mission, max_nodes)
 
 
 def diagnose(checked: CheckedModel, max_nodes: int | None = None) -> tuple[Diagnostic, ...]:
