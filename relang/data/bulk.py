@@ -21,8 +21,13 @@ def read_regular(
     spaced = grid.separator == SPACES
     if b"#" in data and (spaced or b"# " in data):
         return None
-    if b"\0" in data or (spaced and (b"\t" in data or b"  " in data)):
+    if b"\0" in data or (spaced and b'"' in data):
         return None
+    if spaced:
+        data = data.replace(b"\t", b" ")
+        while b"  " in data:
+            data = data.replace(b"  ", b" ")
+        data = data.replace(b"\n ", b"\n").replace(b" \n", b"\n").strip(b" ")
     number = pyarrow.float64() if mark else pyarrow.int64()
     if mark is None and (b"0x" in data or b"0X" in data):
         return None

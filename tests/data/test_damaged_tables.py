@@ -17,7 +17,7 @@ ROWS = {
     "seconds": "{row},{row}.25,x",
     "semicolons": "{row};{row},25;x",
     "whole": "{row};1{row};",
-    "spaces": "{row} {row}.25 x",
+    "spaces": " {row} \t {row}.25  x",
     "quoted": '"{row}","{row}.25","a, b"',
     "dates": "2024-01-{day} 10:00:00+01:00,{row}.25,",
     "local": "{day}/1/2024 9:15 PM;{row},25;",
