@@ -196,7 +196,7 @@ def test_a_rate_is_per_million_hours_and_assemblies_add_up():
 REFUSED = {
     diode(more="v_applied = 3 V, v_rated = 2 V"): "above the rated voltage",
     diode(more="v_applied = -1 V, v_rated = 2 V"): "magnitude",
-    diode(more='lookup = "table"'): "v_applied",
+    diode(more="v_rated = 2 V"): "v_applied",
     diode("stack"): "junctions",
     diode("zener", "v_applied = 1 V"): "v_rated",
     fet(1): "2 W",
