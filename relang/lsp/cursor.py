@@ -67,18 +67,15 @@ def cursor_at(document: Document, offset: int) -> Cursor:
     path: Path = ()
     at_line_start = True
     while True:
-        kind, value, start, position = scan(source, position)
+        kind, _, start, position = scan(source, position)
         is_word = kind in ("NAME", "KEYWORD")
-        if kind == "STRAY" and value == '"':
-            line = source.position(start)[0]
-            position = source.line_starts[line - 1] + len(source.line(line))
         if kind == "EOF" or start > offset or (start == offset and not is_word):
             break
         in_body = any(bracket.kind == "{" for bracket in cursor.brackets)
         if at_line_start and is_word and starts_declaration(source, start, in_body):
             cursor = Cursor(cursor.word)
         if offset < position + (kind != "TEXT"):
-            cursor.in_text = kind == "TEXT" or value == '"'
+            cursor.in_text = kind in ("TEXT", "OPEN_TEXT")
             cursor.in_comment = kind == "COMMENT"
             if is_word or kind == "NUMBER" or cursor.in_text or cursor.in_comment:
                 cursor.word = Span(source, start, position)

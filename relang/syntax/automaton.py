@@ -19,7 +19,7 @@ _MAX_STACK = 5 * MAX_DEPTH + 20
 
 _NEEDS_CONTEXT = frozenset(("KEYWORD", "NEWLINE", "COMMENT", ";", "EOF"))
 _BRACKETS = frozenset("()[]{}")
-_IS_A_LABEL = re.compile(rf"[{SPACES}]*=")
+_IS_A_LABEL = re.compile(rf"[{SPACES}]*(?:=|\.(?![0-9]))")
 _OPENS_A_BODY = re.compile(rf"[{SPACES}]*\{{")
 
 _new = tuple.__new__

@@ -83,6 +83,10 @@ def _keyword_definition(
     return tree.Definition(span, kind, name, value)
 
 
+def _dotted_name(span: Span, owner: Name, member: Name) -> Node:
+    return Name(span, f"{owner.text}.{member.text}")
+
+
 def _use(span: Span, target: Name | tree.Text, alias: Name | None) -> Node:
     name = alias or target
     assert isinstance(name, Name)
@@ -166,6 +170,7 @@ BUILDERS: dict[str, Callable[..., Any]] = {
     ),
     "needs": tree.Needs,
     "setting": tree.Setting,
+    "dotted_name": _dotted_name,
     "profile": _profile,
     "plate": lambda span, name, items: tree.Plate(
         span, name, _only(tree.Setting, items), _only(tree.Section, items)

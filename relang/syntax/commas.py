@@ -17,7 +17,7 @@ _REACH = 40
 def decimal_comma_hint(span: Span) -> str | None:
     """The repair of the first number with a comma in `span`."""
     match = _WITH_COMMAS.search(span.source.text, span.start, span.end)
-    return _repair(match[0]) if match else None
+    return _repair(match[0]) if match and len(match[0]) <= _REACH else None
 
 
 def comma_in_number(comma: Span, in_list: bool = False) -> RelangError | None:

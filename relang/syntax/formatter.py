@@ -11,7 +11,7 @@ from itertools import groupby, zip_longest
 from relang.diagnostics import Source, display_width, error
 from relang.syntax.automaton import Lexeme
 from relang.syntax.lexer import CLOSERS, quoted, scan
-from relang.syntax.parser import lexemes
+from relang.syntax.parser import collector_paused, lexemes
 from relang.syntax.quantities import SPACES
 from relang.syntax.tree import Number, Text
 from relang.syntax.wrapping import MAX_INDENT, WIDTH, Word, flat, wrapped
@@ -52,6 +52,7 @@ class _Line:
         return self.owner in ("table", "profile") and self.is_plain and not is_setting
 
 
+@collector_paused()
 def format_source(source: Source) -> str:
     """The same model in the canonical layout. Raises RelangError if it has syntax errors."""
     words = _words(source)

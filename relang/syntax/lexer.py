@@ -50,7 +50,7 @@ _TOKEN = re.compile(
     | ("(?:[^"\\\n]++|\\.)*+"|[“”„][^"“”\n]*+["“”])
     | (\n)
     | (\#[^\n]*+)
-    | (\+/?-|\*\*|.|\Z)
+    | (\+/?-|\*\*|["“”„].*|.|\Z)
     )""",
     re.VERBOSE,
 )
@@ -97,6 +97,8 @@ def scan(source: Source, position: int) -> Token:
         return _PASTED[text], _PASTED[text], start, end
     if text.isidentifier():
         return _unicode_name(source, start)
+    if text.startswith(tuple('"“”„')):
+        return "OPEN_TEXT", text, start, end
     return "STRAY" if text else "EOF", text, start, end
 
 

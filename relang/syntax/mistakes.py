@@ -172,13 +172,13 @@ def _stray(scene: _Scene) -> RelangError | None:
         return scene.error("a comment starts with `#`")
     if scene.kind == "*" and scene.last == "/" and scene.touching:
         return scene.error("a comment starts with `#`")
+    if scene.kind == "OPEN_TEXT":
+        return scene.error("this text has no closing quote", 'add `"` before the end of the line')
     if scene.kind != "STRAY":
         return None
     character = scene.span.text
     if character == "**":
         return scene.error("`**` is not an operator", "write a power with `^`")
-    if character in '"“”„':
-        return scene.error("this text has no closing quote", 'add `"` before the end of the line')
     if character in "%°℃℉":
         hint = "a unit stands directly after its number, as in `5%` or `25 °C`"
         return scene.error(f"`{character}` has no number before it", hint)

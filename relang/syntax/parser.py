@@ -25,7 +25,7 @@ def parse(source: Source) -> tree.File:
     """Never raises for bad text: see `File.diagnostics`."""
     file = tree.File(source, "", [], [], set())
     position = _skip(source, 0)
-    with _collector_paused():
+    with collector_paused():
         while position < len(source.text):
             try:
                 declaration, end = _parse_one("declaration", source, position)
@@ -56,7 +56,7 @@ def lexemes(source: Source) -> list[Lexeme]:
     """Every token and comment of a file, with `_END` after each declaration."""
     record: list[Lexeme] = []
     end = 0
-    with _collector_paused():
+    with collector_paused():
         while True:
             start = _skip(source, end)
             for comment in _COMMENT.finditer(source.text, end, start):
@@ -125,7 +125,7 @@ def _skip(source: Source, position: int) -> int:
 
 
 @contextmanager
-def _collector_paused() -> Iterator[None]:
+def collector_paused() -> Iterator[None]:
     """The tree has no cycles, and searching it for some would double the time."""
     was_enabled = gc.isenabled()
     gc.disable()

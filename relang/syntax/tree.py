@@ -201,7 +201,7 @@ class Parameter(Node):
 
 @dataclass(slots=True, eq=False)
 class Setting(Node):
-    """`name = value`. Only a profile's settings can have `in UNIT`."""
+    """`name = value`. Only a profile's can have `in UNIT`, and only a mission's a dotted name."""
 
     name: Name
     value: Expression

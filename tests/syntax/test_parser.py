@@ -163,6 +163,12 @@ def test_declarations():
     assert (bracketed(output.value), output.unit.unit.text) == ("3", "FIT")
 
 
+def test_a_mission_can_set_the_param_of_another_file():
+    (mission,) = declarations("mission m { phase.x = 1; phase p for 1 h { a.b.x = 2 } }")
+    names = [setting.name.text for setting in mission.settings + mission.phases[0].settings]
+    assert names == ["phase.x", "a.b.x"]
+
+
 def test_spans_cover_what_was_written():
     (let,) = declarations("  let x = (a + b) * -2 V ± 1%  # why")
     assert let.span.text == "let x = (a + b) * -2 V ± 1%"
