@@ -11,7 +11,7 @@ from relang.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from relang.analysis.results import Evaluation
-    from relang.api import Model, check, load, loads
+    from relang.api import Model, check, diff, load, loads
 
 __all__ = [
     "Diagnostic",
@@ -20,6 +20,7 @@ __all__ = [
     "RelangError",
     "__version__",
     "check",
+    "diff",
     "load",
     "loads",
 ]

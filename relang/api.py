@@ -20,6 +20,7 @@ from relang.semantics.model import CheckedModel, Mission
 if TYPE_CHECKING:
     from relang.analysis.diff import Diff
     from relang.analysis.explanation import Explanation
+    from relang.analysis.prediction import Prediction
     from relang.analysis.sensitivity import Sensitivity
     from relang.analysis.solve import Solution
     from relang.analysis.sweep import Sweep
@@ -117,6 +118,19 @@ class Model:
 
         entry = None if wrt is None else settable_input(self._evaluator, wrt, mission)
         return explain(*self._question(set, mission), name, entry)
+
+    def prediction(
+        self,
+        *,
+        derating: str | float | None = None,
+        set: Changes | None = None,
+        mission: str | None = None,
+    ) -> Prediction:
+        """Each part's factors, rate and share, and its stress ratios against a limit."""
+        from relang.analysis.prediction import derating_limit, predict
+
+        limit = None if derating is None else derating_limit(derating)
+        return predict(*self._question(set, mission), limit)
 
     def _question(
         self, changes: Changes | None, mission: str | None

@@ -20,6 +20,7 @@ from relang.engine.evaluator import Evaluator
 from relang.engine.run import Run
 from relang.engine.sampling import evaluate_samples
 from relang.engine.scenario import Scenario
+from relang.engine.wearout_differences import by_differences
 from relang.semantics.graph import Input
 from relang.semantics.model import Mission
 from relang.semantics.types import UNSET_TEXT, text_code
@@ -119,6 +120,7 @@ class _Study:
         result = run.constants((target.node,))
         self._value = float(result.value.item())
         self._slopes = run.derivatives(result)
+        self._is_exact = not by_differences(result)
         self._dependence: Dependence = dependence(run, target.node)
 
     def result(self, swings: int) -> TargetSensitivity:
@@ -135,7 +137,8 @@ class _Study:
         texts = self._text_effects([e for e in entries if e.type.kind == "text"], swings)
         inputs = {entry.address: effects[entry] for entry in ranked}
         inputs.update(sorted(texts.items(), key=lambda item: -effect_size(item[1], value)))
-        return TargetSensitivity(self._target.label, value, unit.text, inputs)
+        method: Literal["exact", "differences"] = "exact" if self._is_exact else "differences"
+        return TargetSensitivity(self._target.label, value, unit.text, inputs, method)
 
     def _slope_effects(self, entries: Sequence[Input]) -> dict[Input, InputEffect]:
         indices = np.array([entry.index for entry in entries], dtype=int)

@@ -15,9 +15,9 @@ from relang.engine.validation import reduced_value, validate_declarations
 from relang.semantics.graph import Input, Node
 from relang.semantics.model import Mission
 from relang.semantics.parts import Part
-from relang.units import ONE, Unit, parse_unit
+from relang.units import Unit, parse_unit
 
-_MEASURE_UNITS = {"rate": "FIT", "mttf": "h", "reliability": "", "unreliability": ""}
+_MEASURE_UNITS = {"rate": "FIT", "mttf": "h", "b10": "h", "reliability": "", "unreliability": ""}
 _MEASURE_CALL = re.compile(r"\s*(\w+)\s*\(\s*([^\s()]+)\s*\)\s*")
 
 
@@ -53,7 +53,7 @@ def targets(run: Run, names: str | Sequence[str] | None, with_outputs: bool) -> 
     found: list[Target] = []
     with run.working():
         for name in dict.fromkeys(names):
-            found.append(_target(run, name))
+            found.append(target(run, name))
             reduced_value(run, found[-1].node)
     run.faults.raise_errors()
     return found
@@ -68,7 +68,7 @@ def mission_inputs(run: Run) -> list[Input]:
     ]
 
 
-def _target(run: Run, name: str) -> Target:
+def target(run: Run, name: str) -> Target:
     model = run.model
     for output in model.outputs:
         if output.name == name:
@@ -86,8 +86,9 @@ def _target(run: Run, name: str) -> Target:
             hint=f"did you mean {close}?" if close else "declare it with `output NAME = ...`",
         )
     op = call[1] if call else _usual_measure(run, part)
-    unit = parse_unit(_MEASURE_UNITS[op]) if _MEASURE_UNITS[op] else ONE
-    return Target(name, f"{op}({part_name})", result_node(run.evaluator, op, part), unit)
+    unit = parse_unit(_MEASURE_UNITS[op])
+    node = result_node(run.evaluator, "b_life" if op == "b10" else op, part)
+    return Target(name, f"{op}({part_name})", node, unit)
 
 
 def _usual_measure(run: Run, part: Part) -> str:

@@ -88,6 +88,17 @@ def show_diagnostics(diagnostics: Iterable[Diagnostic]) -> None:
         print(f"relang: {len(rest):,} more {kinds} are not shown", file=sys.stderr)
 
 
+def read_input(file: Path, most_bytes: int) -> bytes:
+    try:
+        with file.open("rb") as stream:
+            data = stream.read(most_bytes + 1)
+    except OSError as fault:
+        raise error(f"cannot read {file}: {(fault.strerror or str(fault)).lower()}") from None
+    if len(data) > most_bytes:
+        raise error(f"{file} is larger than the {most_bytes // 2**20} MiB that can be read")
+    return data
+
+
 def write_output(path: Path, content: str | bytes, keep: Iterable[Path] = ()) -> None:
     """Writes a file whole or not at all, and never over one of the input files in `keep`."""
     try:

@@ -74,9 +74,10 @@ class PhaseAverage:
         anchor = np.tile((low + high) / 2, (1, len(LOBATTO.nodes), 1))
         values = self._signal(Points(self._stage, progress.shape[1], Var(progress), anchor)).values
         cells = weighted(values, LOBATTO) * (high - low)
-        rest = cells.reshape(cells.shape[0], self._stride, len(ends), -1).sum(1, keepdims=False)
-        before: Var = self._totals.pick(kept)
-        return before + rest
+        rest: Var = cells.reshape(cells.shape[0], self._stride, len(ends), -1).sum(
+            1, keepdims=False
+        )
+        return self._totals.pick(kept) + rest
 
     def _integrate(self, run: Run, nodes: Sequence[Node], span: Span | None) -> None:
         signals = [run.timed_signal(node) for node in self._stage.timed_signals(nodes)]

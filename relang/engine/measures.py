@@ -14,6 +14,7 @@ from relang.engine.clock import Moments
 from relang.engine.crossing import time_to_reach
 from relang.engine.mttf import mean_time_to_failure
 from relang.engine.tape import Var, is_tracking, join
+from relang.engine.wearout_differences import Differences, switches_in
 from relang.semantics.graph import Special
 
 if TYPE_CHECKING:
@@ -108,4 +109,8 @@ def mean(run: Run, node: Special) -> Var:
 
 
 def peak(run: Run, node: Special) -> Var:
-    return extremes.peak(run, node.args[0], node.span)
+    highest = extremes.peak(run, node.args[0], node.span)
+    if is_tracking(run.inputs) and switches_in(run, node.args[0]):
+        differences = Differences(run, node, "a switch behind the signal of `peak`")
+        return differences.attach(Var(highest.value), lambda other: peak(other, node))
+    return highest

@@ -184,6 +184,13 @@ def scaled(a: Array, b: Array) -> Array:
     return product
 
 
+def product(a: Var, b: Var) -> Var:
+    """`scaled`, on the tape."""
+    return derived(
+        scaled(a.value, b.value), (a, b), lambda g: (scaled(g, b.value), scaled(g, a.value))
+    )
+
+
 def where(condition: Array, a: Operand, b: Operand) -> Var:
     a, b = lift(a), lift(b)
     return derived(

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 
 from relang import display
@@ -12,7 +11,6 @@ from relang.analysis.tolerances import DECLARED_RANGES, DEFAULT_STEPS
 from relang.report import wording
 from relang.report.csv_output import Cell, csv_text
 from relang.report.plain import columns, counted
-from relang.units import parse_unit
 
 _FLAGS = {"step": "step or table: trust the swing", "count": "a whole number", None: ""}
 _ALTERNATIVES_A_LINE = 4
@@ -37,30 +35,14 @@ def sensitivity_text(sensitivity: Sensitivity, top: int) -> str:
     return "\n\n".join("\n".join(lines) for lines in sections if lines) + "\n"
 
 
-def change_text(target: TargetSensitivity, result: float | None) -> str:
-    """How the target moves: "+89%", "×340", or a difference where a ratio would say nothing."""
-    if result is None:
-        return "out of range"
-    if result == target.value:
-        return "no change"
-    if not (math.isfinite(result) and math.isfinite(target.value)) or target.value == 0:
-        return f"to {display.with_unit(result, target.unit, 3)}"
-    if wording.is_reading(target.unit):
-        return _signed(result - target.value, target.unit)
-    ratio = result / target.value
-    if ratio >= 10 or 0 < ratio < 0.01:
-        return f"×{display.number(ratio, 2)}"
-    percent = 100 * (ratio - 1)
-    return _signed(percent, "%", 2 if abs(percent) < 100 else 3)
-
-
 def swing_texts(target: TargetSensitivity, effect: InputEffect) -> tuple[str, str]:
     """As "−10 V: −43%" and "+10 V: +74%"."""
     swing, value = effect.swing, effect.value
     if swing is None or isinstance(value, str):
         return "", ""
     down, up = (
-        f"{_step_text(end - value, effect.unit)}: {change_text(target, result)}"
+        f"{_step_text(end - value, effect.unit)}: "
+        + wording.change_text(target.value, result, target.unit)
         for end, result in ((swing.low, swing.at_low), (swing.high, swing.at_high))
     )
     return down, up
@@ -73,7 +55,7 @@ def alternative_texts(target: TargetSensitivity, effect: InputEffect) -> list[st
         if result != target.value:
             keys.setdefault(result, []).append(key)
     return [
-        f"{keys[result][0]}: {change_text(target, result)}"
+        f"{keys[result][0]}: {wording.change_text(target.value, result, target.unit)}"
         for result in sorted(keys, key=lambda result: (result is None, result))
     ]
 
@@ -120,7 +102,7 @@ def _numbers(target: TargetSensitivity, place: str, top: int) -> list[str]:
             [
                 address + " *" * is_default,
                 display.with_unit(float(effect.value), effect.unit),
-                "" if effect.elasticity is None else _signed(effect.elasticity, "", 3),
+                "" if effect.elasticity is None else wording.signed(effect.elasticity, "", 3),
                 *swing_texts(target, effect),
                 _FLAGS[effect.flag],
             ]
@@ -135,7 +117,7 @@ def _numbers(target: TargetSensitivity, place: str, top: int) -> list[str]:
     if idle := len(numbers) - len(active):
         lines.append(f"  {counted(idle, 'other input')} with a slope of zero.")
     if target.method == "differences":
-        lines.append("  Slopes through the plate's temperatures are by finite differences.")
+        lines.append("  These slopes are finite differences: they pass a plate, or a switched loss.")
     return lines
 
 
@@ -173,10 +155,4 @@ def _importance(title: str, importances: Importances, top: int) -> list[str]:
 
 
 def _step_text(step: float, unit: str) -> str:
-    return f"{_signed(step, '', 3)} points" if unit == "%" else _signed(step, unit, 3)
-
-
-def _signed(change: float, unit: str, digits: int = 3) -> str:
-    if wording.is_reading(unit):
-        change, unit = change * parse_unit(unit).factor, "K"
-    return "−+"[change > 0] * (change != 0) + display.with_unit(abs(change), unit, digits)
+    return f"{wording.signed(step, '', 3)} points" if unit == "%" else wording.signed(step, unit, 3)

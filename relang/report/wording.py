@@ -63,15 +63,34 @@ def margin_text(requirement: RequirementResult) -> str:
     margin, limit, unit = requirement.margin, requirement.limit, requirement.unit or ""
     if margin is None or limit is None or math.isnan(margin):
         return ""
-    sign = "+" if 0 <= margin < math.inf else ""
-    if unit == "%":
-        return f"{sign}{display.number(margin, 3)} points"
-    if is_reading(unit):
-        return sign + display.with_unit(margin * parse_unit(unit).factor, "K", 3)
-    text = sign + display.with_unit(margin, unit, 3)
-    if unit and limit and math.isfinite(margin / limit):
-        text += f" ({sign}{display.percent(margin / abs(limit), 2)})"
-    return text
+    if math.isinf(margin):
+        return display.number(margin)
+    if unit in ("", "%") or _is_reading(unit) or not 0 < abs(limit) < math.inf:
+        return signed(margin, "points" if unit == "%" else unit)
+    return f"{signed(margin, unit)} ({signed(100 * margin / abs(limit), '%', 2)})"
+
+
+def change_text(old: float, new: float | None, unit: str) -> str:
+    """As "+89%" or "×340"; or a difference or the new value, where a ratio would say nothing."""
+    if new is None:
+        return "out of range"
+    if new == old:
+        return "no change"
+    if not (math.isfinite(new) and math.isfinite(old)) or old == 0:
+        return f"to {display.with_unit(new, unit, 3)}"
+    if _is_reading(unit) or old < 0:
+        return signed(new - old, unit)
+    if new / old >= 10 or 0 < new / old < 0.01:
+        return f"×{display.number(new / old, 2)}"
+    percent = 100 * (new / old - 1)
+    return signed(percent, "%", 2 if abs(percent) < 99 else 3)
+
+
+def signed(change: float, unit: str, digits: int = 3) -> str:
+    """A difference of temperatures is in kelvin."""
+    if _is_reading(unit):
+        change, unit = change * parse_unit(unit).factor, "K"
+    return "−+"[change > 0] * (change != 0) + display.with_unit(abs(change), unit, digits)
 
 
 def mttf_misleads(system: SystemResult, life_h: float | None) -> bool:
@@ -80,7 +99,7 @@ def mttf_misleads(system: SystemResult, life_h: float | None) -> bool:
     return bound < system.mttf_h < math.inf
 
 
-def is_reading(unit: str) -> bool:
+def _is_reading(unit: str) -> bool:
     named = named_unit(unit)
     return named is not None and named.is_reading
 
