@@ -96,6 +96,8 @@ def _ran_on(scene: _Scene) -> RelangError | None:
     if scene.kind in CLOSERS.values() and scene.kind != closer:
         line, column = scene.source.position(scene.span.start)
         hint = f"add `{closer}` before the `{scene.kind}` at line {line}, column {column}"
+        if all(CLOSERS[token.kind] != scene.kind for token in scene.open):
+            hint = f"the `{scene.kind}` at line {line}, column {column} does not match it"
         if opener.kind == "{":
             return scene.error(f"this `{scene.kind}` closes nothing", "remove it")
         return error(f"this `{opener.kind}` is never closed", opener.span, hint)
@@ -293,6 +295,8 @@ def _missing(scene: _Scene) -> RelangError | None:
             return error(f"a name is missing after `{last}`", place, scene.form)
         hint = "a name starts with a letter, and holds letters, digits and `_`"
         return scene.error(f"`{scene.text}` is not a name", hint)
+    if "=" in expected and "*" not in expected and scene.kind in ("NUMBER", "TEXT", ":"):
+        return scene.error(f"`=` is missing after `{last}`", scene.form)
     if expected == {"TEXT"}:
         return error(f"text in double quotes must follow `{last}`", place, scene.form)
     if expected == {"as"}:
@@ -337,7 +341,7 @@ def _unexpected(scene: _Scene) -> RelangError:
     in_name = scene.kind in ("-", ".") or (scene.kind == "NAME" and scene.after.startswith("="))
     if scene.last == "NAME" and len(scene.statement) == 2 and in_name:
         hint = "a name holds only letters, digits and `_`"
-    if "{" in scene.expected and scene.after.startswith("{"):
+    if scene.kind in _ENDS and "{" in scene.expected and scene.after.startswith("{"):
         hint = "move the `{` up to the end of this line"
     if scene.last == "shared":
         hint = "only a `device` or a `block` can be shared"
