@@ -18,9 +18,11 @@ from relang.semantics import checker
 from relang.semantics.model import CheckedModel, Mission
 
 if TYPE_CHECKING:
+    from relang.analysis.cutsets import CutSets
     from relang.analysis.diff import Diff
     from relang.analysis.explanation import Explanation
     from relang.analysis.prediction import Prediction
+    from relang.analysis.importance import Importances
     from relang.analysis.sensitivity import Sensitivity
     from relang.analysis.solve import Solution
     from relang.analysis.sweep import Sweep
@@ -61,6 +63,30 @@ class Model:
         from relang.analysis.sensitivity import sensitivity
 
         return sensitivity(*self._question(set, mission), of, swings)
+
+    def importance(
+        self, *, set: Changes | None = None, mission: str | None = None
+    ) -> dict[str, dict[str, Importances]]:
+        """The importance measures of `sensitivity` alone, by mission and then by system."""
+        from relang.analysis.sensitivity import system_importances
+        from relang.analysis.targets import checked_run
+
+        evaluator, missions, scenario = self._question(set, mission)
+        return {m.name: system_importances(checked_run(evaluator, m, scenario)) for m in missions}
+
+    def cutsets(
+        self,
+        of: str | None = None,
+        *,
+        max_order: int | None = None,
+        top: int | None = None,
+        set: Changes | None = None,
+        mission: str | None = None,
+    ) -> CutSets:
+        """Minimal cut sets of each system, or of one block: `top` single points and `top` more."""
+        from relang.analysis.cutsets import cut_sets
+
+        return cut_sets(*self._question(set, mission), of, max_order, top)
 
     def sweep(
         self,

@@ -95,15 +95,19 @@ def sensitivity(
         for target in targets(run, of, with_outputs=False):
             with run.working():
                 studied[target.name] = _Study(run, target).result(swings)
-        importance = {}
-        for name, system in run.model.systems.items():
-            with run.working():
-                importance[name] = importances(run, system, telling_time(run, system))
-        run.faults.raise_errors()
-        found.append(MissionSensitivity(mission.name, studied, importance))
+        found.append(MissionSensitivity(mission.name, studied, system_importances(run)))
         warnings += run.faults.diagnostics()
         run.release()
     return Sensitivity(found, in_order(warnings))
+
+
+def system_importances(run: Run) -> dict[str, Importances]:
+    found = {}
+    for name, system in run.model.systems.items():
+        with run.working():
+            found[name] = importances(run, system, telling_time(run, system))
+    run.faults.raise_errors()
+    return found
 
 
 def effect_size(effect: InputEffect, value: float) -> float:
