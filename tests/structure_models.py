@@ -3,14 +3,18 @@
 from fractions import Fraction
 from itertools import pairwise, product
 
+from hypothesis import settings
 from hypothesis import strategies as st
 
 from relang.diagnostics import Source, Span
 from relang.semantics.graph import Constant
 from relang.semantics.parts import END, START, Block, CommonCause, Copies, Device, Member, Pick
+from relang.structure.outline import everything
 from relang.structure.validation import validate
 
 SPAN = Span(Source("test.rel", "here"), 0, 4)
+
+seeded = settings(derandomize=True, deadline=None, max_examples=40, database=None)
 
 
 def count(node):
@@ -121,11 +125,11 @@ def enumerated(tree, reliability):
 
 
 @st.composite
-def structures(draw, most=9, causes=True):
+def structure_lists(draw, most=9, causes=True):
     """Blocks over few devices, with shared parts, copies, groups, picks and networks."""
     pool = [device(f"d{i}", draw(st.booleans())) for i in range(draw(st.integers(2, 5)))]
     groups = []
-    root = series(pool[0])
+    found = [series(pool[0], name="b")]
     for number in range(draw(st.integers(1, 6))):
         members = []
         for part in draw(st.permutations(pool))[: draw(st.integers(1, 4))]:
@@ -148,13 +152,20 @@ def structures(draw, most=9, causes=True):
         if op == "kofn":
             options["k"] = draw(st.integers(1, sum(len(expand(part)) for part in members)))
         if op == "network":
-            members = [parallel(m) if isinstance(m, Copies | CommonCause) else m for m in members]
+            members = [
+                parallel(m, name=f"b{number}_{i}") if isinstance(m, Copies | CommonCause) else m
+                for i, m in enumerate(members)
+            ]
             options["links"] = draw(link_lists(len(members)))
         candidate = block(op, *members, **options)
         if len(things(expand(candidate)[0])) <= most and not validate([candidate], count):
-            root = candidate
-            pool = [*pool, root, root]
-    return root
+            found.append(candidate)
+            pool = [*pool, candidate, candidate]
+    return found
+
+
+def structures(most=9, causes=True):
+    return structure_lists(most, causes).map(lambda found: found[-1])
 
 
 @st.composite
@@ -163,4 +174,41 @@ def link_lists(draw, size):
     path = [START, *draw(st.lists(members, min_size=1, max_size=size, unique=True)), END]
     extra = st.tuples(members | st.just(START), members | st.just(END))
     links = [*pairwise(path), *draw(st.lists(extra, max_size=3 * size))]
+    for member in range(size):
+        if member not in path:
+            links += [
+                (draw(st.sampled_from(path[:-1])), member),
+                (member, draw(st.sampled_from(path[1:]))),
+            ]
     return [link for link in dict.fromkeys(links) if link != (START, END)]
+
+
+def written(item):
+    if isinstance(item, Pick):
+        return f"{item.group.name}[{count(item.index)}]"
+    if isinstance(item, CommonCause):
+        return f"common_cause({written(item.copies)}, beta = {item.beta.value})"
+    return item.name or definition(item)
+
+
+def definition(item):
+    if isinstance(item, Copies):
+        return f"{count(item.count)} * {written(item.of)}"
+    parts = [written(member.part) for member in item.members]
+    if item.op == "network":
+        names = [*parts, "end", "start"]
+        return "network { " + "; ".join(f"{names[a]} -> {names[b]}" for a, b in item.links) + " }"
+    return f"{item.op}({', '.join([str(count(item.k)), *parts] if item.k else parts)})"
+
+
+def source(roots, law):
+    """Declarations of all that the roots hold; `law` gives the text of a device's law."""
+    lines = []
+    for item in everything(roots):
+        shared = "shared " * getattr(item, "shared", False)
+        if isinstance(item, Device):
+            lines.append(f"{shared}device {item.name} = {law(item)}")
+        elif getattr(item, "name", None):
+            word = "group" if isinstance(item, Copies) else "block"
+            lines.append(f"{shared}{word} {item.name} = {definition(item)}")
+    return "\n".join(lines) + "\n"

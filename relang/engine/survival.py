@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -53,7 +53,6 @@ class Survival:
         self.phased = run.evaluator.remembered(
             (PhasedSystems, part, run.mission), lambda: PhasedSystems(part, run.mission.phases)
         )
-        self._solved: dict[object, tuple[Plan, Leaves]] = {}
         self._needs = self.phased.outlook(0, is_first_pass=False).needs
         self.plan, self.leaves = self._solve(self._needs)
         """Under `needs`, those of a later pass: they hold the parts of every phase."""
@@ -129,10 +128,10 @@ class Survival:
             now = Moments(time[:, chosen], passes[:, chosen], spots, spot[chosen])
             needs, steps = self.phased.outlook(phase, bool(is_first_pass))
             earlier = tuple(self.phase_end(now, phase, back) for back in steps)
-            yield chosen, cases[None, chosen] == case, View(*self._solve(needs), earlier)
+            # Through the run, so that it is on the tape even if a search is the first to ask.
+            solved = self._run.remembered((self, needs), partial(self._solve, needs))
+            yield chosen, cases[None, chosen] == case, View(*solved, earlier)
 
     def _solve(self, needs: outline.FrozenNeeds) -> tuple[Plan, Leaves]:
-        if needs not in self._solved:
-            plan = self._run.evaluator.plan(self._part, self._run.count, needs, self._whole)
-            self._solved[needs] = plan, Leaves(self._run, plan)
-        return self._solved[needs]
+        plan = self._run.evaluator.plan(self._part, self._run.count, needs, self._whole)
+        return plan, Leaves(self._run, plan)

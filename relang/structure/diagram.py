@@ -57,6 +57,18 @@ class Diagram:
                 slope[:, far] = far_slope
         return total, slope
 
+    def fatal_members(self) -> set[int]:
+        """Those whose failure alone fails the structure."""
+        outcome = np.arange(len(self.tested))
+        for _, nodes, high, _ in self._levels:
+            outcome[nodes] = outcome[high]
+        fatal, node = set(), self.root
+        while node > WORKS:
+            if outcome[self.low[node]] == FAILS:
+                fatal.add(int(self.tested[node]))
+            node = self.high[node]
+        return fatal
+
     def _birnbaum(self, chance: Array, working: Array, failed: Array) -> Array:
         reached = np.zeros_like(chance[:, 0])
         reached[self.root] = 1

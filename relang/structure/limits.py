@@ -3,7 +3,7 @@
 from relang.diagnostics import RelangError, Span, error
 from relang.semantics.parts import Block, Copies
 
-DEFAULT_BUDGET = 10_000_000
+DEFAULT_BUDGET = 5_000_000
 """Nodes of one decision diagram, those needed on the way included."""
 
 MAX_BUDGET = 2_000_000_000

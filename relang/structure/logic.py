@@ -38,7 +38,7 @@ class Gate:
 
     @property
     def size(self) -> int:
-        return sum(member.count for member in self.inputs)
+        return sum([member.count for member in self.inputs])
 
     @property
     def kind(self) -> Literal["series", "parallel"] | None:
@@ -56,7 +56,10 @@ def unit(term: int, own: bool = False, count: int = 1) -> Gate:
 
 def gate(op: Op, inputs: Iterable[Gate], number: int = 0, block: Block | None = None) -> Gate:
     inputs = tuple(inputs)
-    own, common = any(g.own for g in inputs), any(g.common for g in inputs)
+    own = common = False
+    for member in inputs:
+        own |= member.own
+        common |= member.common
     return Gate(op, inputs, number, 1, block, own, common)
 
 

@@ -46,6 +46,7 @@ class Lowering:
         self._events: dict[tuple[Copies, bool], Gate] = {}
         self._instances: dict[tuple[Copies, bool, int], Gate] = {}
         self._counted: dict[tuple[Copies, bool], Gate | None] = {}
+        self.is_monotone = True
         self._expanded = 0
         self._cases = 0
 
@@ -206,10 +207,11 @@ class Lowering:
             self._condition(_restrict(mixed, shared, state), k, size, copied)
             for state in (TRUE, FALSE)
         )
-        result = logic.choose(shared, then, otherwise)
-        if self._monotone and then is not TRUE and otherwise is not FALSE:
-            raise _Uncountable
-        return result
+        if then is not TRUE and otherwise is not FALSE:
+            if self._monotone:
+                raise _Uncountable
+            self.is_monotone = False
+        return logic.choose(shared, then, otherwise)
 
 
 def _place(item: Item, copied: bool) -> _Placed:

@@ -50,7 +50,8 @@ def build_plan(
     if not isinstance(owner, Block):
         owner = Block(None, "series", (Member(root, root.span),), root.span)
     reducer = Reducer(owner, budget)
-    top = reducer.term(Lowering(reducer, count, needs or {}, whole, monotone).lower(root))
+    lowering = Lowering(reducer, count, needs or {}, whole, monotone)
+    top = reducer.term(lowering.lower(root))
     terms = reducer.terms
     used = sorted(terms.under(top), key=lambda number: (bool(terms.all[number].solver), number))
     place = {number: position for position, number in enumerate(used)}
@@ -60,6 +61,7 @@ def build_plan(
             for solver, inputs, leaf in map(terms.all.__getitem__, used)
         ],
         reducer.entangled,
+        lowering.is_monotone,
         lambda: outline.census(root, count, needs),
     )
 
@@ -105,13 +107,18 @@ class Plan:
     """Takes arrays with a row for each of `leaves` and any number of columns."""
 
     def __init__(
-        self, terms: list[Term], entangled: set[Block], census: Callable[[], dict[Item, int]]
+        self,
+        terms: list[Term],
+        entangled: set[Block],
+        is_monotone: bool,
+        census: Callable[[], dict[Item, int]],
     ) -> None:
         self.terms = terms
         """The leaves first, every term after its inputs, and the structure's own last."""
         self.leaves = tuple(term.leaf for term in terms if term.leaf and not term.solver)
         self.entangled = entangled
         """Blocks that share parts with their surroundings."""
+        self.is_monotone = is_monotone
         self._census = census
 
     @cached_property
@@ -128,6 +135,9 @@ class Plan:
         return weights if np.isfinite(weights).all() else None
 
     def hazard(self, hazards: Array) -> Array:
+        if self.weights is not None:
+            with np.errstate(over="ignore"):
+                return _with_infinity(np.einsum("r,rc->c", self.weights, hazards))
         total = np.empty(hazards.shape[1])
         for columns in column_slices(len(total), self.footprint):
             total[columns] = self.values(hazards[:, columns])[-1]
@@ -135,6 +145,8 @@ class Plan:
 
     def gradient(self, hazards: Array) -> tuple[Array, Array]:
         """The hazard, and its slope against each row."""
+        if self.weights is not None:
+            return self.hazard(hazards), np.broadcast_to(self.weights[:, None], hazards.shape)
         total, slopes = self._gradient(hazards.astype(float, copy=False))
         return _with_infinity(total), slopes
 

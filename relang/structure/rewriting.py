@@ -9,7 +9,7 @@ from relang.structure.logic import Gate
 
 
 def expose_modules(root: Gate) -> Gate:
-    return _separate(_gather(_flatten(root)))
+    return _separate(_gather(_flatten(_factor(_flatten(root)))))
 
 
 def _join(kind: str, inputs: list[Gate]) -> Gate:
@@ -36,6 +36,29 @@ def _flatten(root: Gate) -> Gate:
             found = logic.post_order(node.inputs, lambda g: g.inputs if g in absorbed else ())
             flat[node] = _join(kind, [flat.get(g, g) for g in found if g not in absorbed])
     return flat.get(root, root)
+
+
+def _factor(root: Gate) -> Gate:
+    """What every member of a vote has in series, such as one supply, goes in series with the vote.
+
+    Likewise in parallel.
+    """
+    order = [node for node in logic.gates_under(root) if node.inputs]
+    uses = Counter(member for node in order for member in node.inputs)
+    new: dict[Gate, Gate] = {}
+    for node in order:
+        inputs = [new.get(member, member) for member in node.inputs]
+        new[node] = logic.with_inputs(node, inputs)
+        if node.op != "vote" or any(uses[member] > 1 for member in node.inputs):
+            continue
+        kind = inputs[0].kind
+        if kind and all(member.kind == kind for member in inputs):
+            common = set(inputs[0].inputs).intersection(*(member.inputs for member in inputs))
+            if common:
+                rests = [_join(kind, [g for g in m.inputs if g not in common]) for m in inputs]
+                shared = [g for g in inputs[0].inputs if g in common]
+                new[node] = _join(kind, [*shared, logic.vote(node.number, rests)])
+    return new.get(root, root)
 
 
 def _gather(root: Gate) -> Gate:

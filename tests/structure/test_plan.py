@@ -3,7 +3,7 @@ import math
 import mpmath
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from structure_models import (
     block,
@@ -15,14 +15,12 @@ from structure_models import (
     kofn,
     link_lists,
     parallel,
+    seeded,
     series,
     structures,
-    things,
 )
 
 from relang.structure.plan import build_plan
-
-seeded = settings(derandomize=True, deadline=None, max_examples=60, database=None)
 
 
 def key(leaf):
@@ -85,13 +83,12 @@ def test_certain_and_impossible_failures(root, data):
     assert np.isfinite(slopes).all()
 
 
-@seeded
-@given(structures(causes=False))
-def test_counts_are_the_physical_parts(root):
-    plan = build_plan(root, count)
-    physical = [thing[0] for thing in things(expand(root)[0])]
-    # A group has all its members, even where only some are picked.
-    assert all(plan.census[part] >= physical.count(part) for part in physical)
+def test_the_census_counts_physical_parts():
+    clock, igbt, fuse = device("clock", shared=True), device("igbt"), device("fuse")
+    feed = series(copies(2, fuse), shared=True)
+    leg = series(copies(2, igbt), clock, feed)
+    census = build_plan(series(copies(3, parallel(copies(2, leg))), copies(5, igbt)), count).census
+    assert [census[part] for part in (igbt, leg, clock, fuse)] == [17, 6, 1, 2]
 
 
 @pytest.mark.parametrize(("k", "n"), [(380, 400), (1, 400), (399, 400), (20, 50), (9000, 10000)])
