@@ -15,7 +15,7 @@ import numpy as np
 from relang.arrays import Array
 from relang.engine.averaging import PhaseAverage
 from relang.engine.clock import Clock, Moments, Spots
-from relang.engine.tape import Var, assemble, where
+from relang.engine.tape import Var, assemble, recording, where
 
 
 class Curve(NamedTuple):
@@ -39,7 +39,9 @@ class Exposure:
         """(rows, 1, samples): the pace over a whole pass."""
         if self.paces.shape[1] == 1:
             return self.paces
-        return (self.paces * self.clock.shares).sum(1)
+        # It is kept, so it must be on the tape even if a search is the first to ask.
+        with recording(True):
+            return (self.paces * self.clock.shares).sum(1)
 
     @property
     def is_steady(self) -> bool:
