@@ -3,7 +3,9 @@
 from math import exp, log, sqrt
 
 import pytest
-from stdlib.support import links, messages, values
+from stdlib.support import PRELUDE, links, messages, values
+
+import relang
 
 
 def arrhenius(c, celsius, reference=298):
@@ -77,6 +79,8 @@ BANDS = [
         (tantalum(r), "pi_SR", pi)
         for r, pi in {0: 3.3, 1: 3.3, 2: 2.7, 4: 2, 6: 1.3, 8: 1, 9: 0.66}.items()
     ],
+    ('capacitor("CSR", 1 uF, 3 V, 6 V, "M")', "pi_SR", 3.3),
+    ('pla("BiCMOS", 200, "plastic", 24, 50 degC, "B", 2 yr)', "C1", 0.010),
     (relay(0.5), "pi_CYC", 0.1),
     *[(relay(n, "commercial"), "pi_CYC", pi) for n, pi in {1: 1, 500: 50, 2000: 400}.items()],
     (relay(), "pi_C", 3),
@@ -209,7 +213,13 @@ REFUSED = {
     'gaas_fet(2 GHz, 1 W, 50 degC, "both", "JAN", "CW")': "4 to 10 GHz",
     'resistor("RM", 2 W, 1 W, 50 degC, "M")': "above the rated power",
     'capacitor("CQ", 1 uF, 300 V, 400 V, "M", v_ac_rms = 71 V)': "above the rated voltage",
-    'capacitor("CSR", 1 uF, 3 V, 6 V, "M")': "r_series",
+    'capacitor("CSR", 1 uF, 3 V, 6 V, "M", r_series = -1 ohm)': "r_series",
+    diode("zener", "t_rated = 45 degC"): "above the rated temperature",
+    fet(5, more=", t_rated = 45 degC"): "above the rated temperature",
+    'transistor("linear", 90 degC, 1 W, 1 V, 2 V, "JAN", t_rated = 85 degC)': "rated temperature",
+    'thyristor(5 A, 1 V, 2 V, 130 degC, "JAN", t_rated = 125 degC)': "rated temperature",
+    'resistor("RM", 1 W, 2 W, 130 degC, "M", t_rated = 125 degC)': "rated temperature",
+    'capacitor("CU", 1 uF, 3 V, 6 V, "M", 0 V, 90 degC, t_rated = 85 degC)': "rated temperature",
     digital(gates=60001): "vlsi",
     'microprocessor("CMOS", 64, "plastic", 64, 50 degC, "B", 2 yr)': "32 bits",
     'memory("DRAM", 2e6, "plastic", 24, 50 degC, "B", 2 yr)': "1048576",
@@ -226,7 +236,8 @@ REFUSED = {
 }
 DOUBTFUL = {
     diode(t_j=180): "175 degC",
-    digital(t_j=-40): "25 to",
+    digital(t_j=-60): "-55 to",
+    'resistor("RW", 1 W, 2 W, 200 degC, "M")': "t_rated",
     'resistor("RM", 0 W, 1 W, 50 degC, "M")': "falls to zero",
     'thyristor(500 A, 1 V, 2 V, 50 degC, "JAN")': "175 A",
     'linear_ic(10, "can", 20, 50 degC, "B", 2 yr)': "16 for can",
@@ -242,3 +253,34 @@ def test_what_the_handbook_does_not_cover_is_an_error(call, words):
 @pytest.mark.parametrize(("call", "words"), DOUBTFUL.items())
 def test_beyond_the_printed_tables_is_a_warning(call, words):
     assert words in messages(f"mil217.{call}", "warning")
+
+
+def test_ordinary_operating_points_give_no_warning():
+    calls = [
+        diode(t_j=-40),
+        digital(t_j=0),
+        'thyristor(5 A, 1 V, 2 V, 10 degC, "JAN", t_rated = 125 degC)',
+        'resistor("RM", 0.1 mW, 0.1 W, -20 degC, "commercial or unknown")',
+        'resistor("RW", 1 W, 2 W, 200 degC, "M", t_rated = 275 degC)',
+        'capacitor("CDR", 100 nF, 0 V, 50 V, "M", t_ambient = 5 degC)',
+        'inductor("fixed", 10 degC, "M")',
+        'connector("power", 0 K, 1/yr, "MIL", t_ambient = -10 degC)',
+    ]
+    devices = "".join(f"device d{i} = mil217.{call}\n" for i, call in enumerate(calls))
+    system = f"system all = series({', '.join(f'd{i}' for i in range(len(calls)))})"
+    assert not relang.loads(PRELUDE + devices + system).evaluate().warnings
+
+
+def test_the_handbooks_own_names_are_keys():
+    stress = "v_applied = 1 V, v_rated = 2 V"
+    rates = {
+        diode("General-purpose analog"): 0.0038,
+        diode("Fast-recovery power rectifier"): 0.025,
+        diode("Schottky power diode"): 0.0030,
+        diode("High-voltage stack rectifier", f"{stress}, junctions = 2"): 0.010,
+        diode("Avalanche").replace("spring loaded", "non-metallurgically bonded"): 0.0020,
+        'capacitor("Multilayer ceramic chip", 1 uF, 1 V, 2 V, "M")': 0.0020,
+        'connection("hand solder wrapped")': 0.000070,
+    }
+    found = links((f"mil217.{call}", "lambda_b", "fpmh") for call in rates)
+    assert found == pytest.approx(list(rates.values()))
