@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from relang.analysis.changes import Changes, changed_scenario
 from relang.analysis.results import Evaluation
+from relang.analysis.review_files import stamps
 from relang.analysis.summary import evaluate
 from relang.diagnostics import Diagnostic, RelangError, Source, error
 from relang.encoding import read_source
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from relang.analysis.solve import Solution
     from relang.analysis.sweep import Sweep
     from relang.analysis.uncertainty import Uncertainty
+    from relang.report.review.output import Format, Report
 
 
 class Model:
@@ -38,6 +40,7 @@ class Model:
 
     def __init__(self, checked: CheckedModel, max_nodes: int | None = None) -> None:
         self._evaluator = Evaluator(checked, max_nodes)
+        self._loaded = stamps(checked)
 
     @property
     def files(self) -> tuple[Path, ...]:
@@ -157,6 +160,33 @@ class Model:
 
         limit = None if derating is None else derating_limit(derating)
         return predict(*self._question(set, mission), limit)
+
+    def report(
+        self,
+        format: Format = "html",
+        *,
+        derating: str | float | None = None,
+        samples: int | None = None,
+        seed: int = 0,
+        set: Changes | None = None,
+        mission: str | None = None,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> Report:
+        """The design-review report, as the text of one "html" or "markdown" file."""
+        from relang.analysis.prediction import derating_limit
+        from relang.analysis.review import review
+        from relang.report.review.output import check_format, report
+
+        check_format(format)
+        found = review(
+            *self._question(set, mission),
+            loaded=self._loaded,
+            derating=None if derating is None else derating_limit(derating),
+            samples=samples,
+            seed=seed,
+            progress=progress,
+        )
+        return report(found, format)
 
     def _question(
         self, changes: Changes | None, mission: str | None

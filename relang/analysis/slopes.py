@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
+from relang import display
 from relang.analysis.names import names_of, reachable
 from relang.analysis.observation import observe_truths
 from relang.analysis.values import Label
@@ -18,6 +19,8 @@ from relang.units import Unit
 
 if TYPE_CHECKING:
     from relang.symbolic.derivative import Derivation
+
+_DIGITS = 10
 
 
 class Slope(NamedTuple):
@@ -120,6 +123,13 @@ class _Phase:
     def name(self, node: Node) -> str | None:
         label = self._names.label(node)
         return label.name if label else None
+
+    def literal(self, node: Input) -> float | str | None:
+        is_numbered = node.address.rpartition(".")[2].isdigit()
+        if node is self.entry or not is_numbered or node.type.kind != "quantity":
+            return None
+        value = float(self._run.scenario.values[node.index])
+        return display.quantity(value, node.unit, _DIGITS) if node.unit.text else value
 
     def is_declared(self, name: str) -> bool:
         return name in self._run.model.values

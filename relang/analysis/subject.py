@@ -69,7 +69,7 @@ def pieces(root: Block) -> list[Device | Block | Copies | Pick | CommonCause]:
             case Copies():
                 return [piece.of]
             case Pick():
-                return [piece.group]
+                return [piece.cause or piece.group]
             case CommonCause():
                 return [piece.copies]
         return []

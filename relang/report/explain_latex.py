@@ -147,7 +147,7 @@ def _by_phase(mission: MissionExplanation) -> Iterator[str]:
                 means = [f"${_scalar(reading.mean, value.unit)}$" for reading in value.phases]
                 rows.append([r"\quad mean", *means])
         yield _tabular("l" + "r" * len(mission.phases), rows)
-    if any(reading.varies for value, _ in values for reading in value.phases):
+    if wording.averages(mission):
         yield escaped(wording.AVERAGING)
 
 

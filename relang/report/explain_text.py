@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from relang import display
 from relang.analysis.chain import Call, Chain, Link
@@ -63,7 +64,7 @@ def _chain(chain: Chain) -> Iterator[str]:
         yield from _equation(law, "  ")
     if chain.shape:
         yield f"  {chain.shape.name} = {chain.shape.text()}"
-    steps = [_result_text(chain.result)]
+    steps: list[str | None] = [_result_text(chain.result)]
     if chain.links:
         formula, values = wording.product_formula(chain)
         steps[:0] = [formula, _product_of(chain, values)]
@@ -104,7 +105,8 @@ def _link(link: Link, indent: str) -> Iterator[str]:
         text = f"{link.value.text()}  OVERRIDDEN; the model has {link.formula}"
         yield from wrapped(text, f"{role}{link.name} = ")
     elif link.role == "added":
-        put_in = wording.numbers_put_in(link.formula, link.uses)
+        is_name = [use.name for use in link.uses] == [link.formula]
+        put_in = None if is_name else wording.numbers_put_in(link.formula, link.uses)
         steps = dict.fromkeys(filter(None, [link.formula, put_in, link.value.text()]))
         yield from wrapped(" = ".join(steps), role + "*/"[link.divides] + " ")
     else:
@@ -150,11 +152,14 @@ def _definition(definition: Definition, indent: str) -> Iterator[str]:
     elif definition.is_set:
         yield from wrapped(f"{value.text(digits=wording.DIGITS_PUT_IN)} (set)", f"{left} = ")
     else:
-        yield from _worked(left, definition.formula, definition.uses, value)
+        uses = () if definition.call else definition.uses
+        yield from _worked(left, definition.formula, uses, value)
     if definition.doc:
         yield from wrapped(" ".join(definition.doc.split()), indent + "  ")
     if definition.call:
-        yield from _call(definition.call, indent + "  ")
+        # Behind another name, a function's inner steps would crowd out the rest.
+        links = [link for link in definition.call.links if not indent or link.role != "let"]
+        yield from _call(replace(definition.call, links=tuple(links)), indent + "  ")
         yield from _remarks(definition.call, indent + "  ")
 
 
@@ -213,7 +218,7 @@ def _by_phase(mission: MissionExplanation) -> Iterator[Iterable[str]]:
                 means = [scalar_text(value.phases[n].mean, value.unit) for n in places]
                 rows.append(["    mean", *means])
         yield columns(rows, right=range(1, len(places) + 1), indent=0)
-    if any(reading.varies for value, _ in values for reading in value.phases):
+    if wording.averages(mission):
         yield wrapped(wording.AVERAGING)
 
 

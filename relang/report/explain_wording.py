@@ -34,9 +34,9 @@ LAWS = {
     "probability": Equation(Typeset("F(t)", "F(t)"), Typeset("p", "p")),
 }
 AVERAGING = (
-    '"a to b" is the range of a value that varies within a phase. The hazard is worked out at every '
+    "Where a value varies within a phase, its range is shown. The hazard is worked out at every "
     "moment and then averaged; no input is averaged first. So a mean rate is not the product of "
-    "mean links, and a mean scale or median is the steady one that ages the part as fast."
+    "mean links. A mean scale or median is the steady one that would age the part as fast."
 )
 STEPS = "The input also acts through rounding or a band of a table, whose steps no slope shows."
 THROUGH_HAZARD = (
@@ -93,6 +93,11 @@ def varying(mission: MissionExplanation) -> list[tuple[Value, bool]]:
                 found[qualified if value.name in names else value] = False
         found[chain.result._replace(name=f"{chain.name}.{chain.result.name}")] = True
     return [(value, is_result) for value, is_result in found.items() if value.overall.varies]
+
+
+def averages(mission: MissionExplanation) -> bool:
+    """Whether some hazard varies within a phase."""
+    return any(reading.varies for chain in mission.chains for reading in chain.result.phases)
 
 
 def derivations(slope: Slope, mission: MissionExplanation) -> list[tuple[str, Derivation | None]]:

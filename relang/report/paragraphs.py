@@ -8,7 +8,8 @@ _WIDTH = 100
 _NARROWEST = 40
 # Quoted text stays whole, and so do a number with its unit and `name = value` in a list.
 _WORD = re.compile(
-    r'(?:\w+: )?(?:\w+ = )?(?:"[^"]{0,40}"|\(1 - |\d (?=[A-Za-zµ°])(?!to |then |else |and |or )|\S)+'
+    r"(?:\w+: )?(?:\w+ = )?"
+    r'(?:"[^"]{0,40}"|\(1 - |\d (?=[A-Za-zµ°])(?!to |then |else |and |or )|\S)+'
 )
 
 

@@ -134,7 +134,7 @@ class _Builder:
         if self._parts > _MOST_PARTS:
             raise _NoClosedForm
         if isinstance(part, Pick):
-            branches = self._branches(part.group, scope)
+            branches = self._branches(part.cause or part.group, scope)
             return branches[self._count(part.index) - 1].unit
         scope = () if part.shared else scope
         if isinstance(part, Device):

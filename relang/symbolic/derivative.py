@@ -27,7 +27,11 @@ _LONGEST_LINE = 16
 _PLAIN_NUMBER = re.compile(r"[-+−(]*[\d._]+([eE][-+−]?\d+)?\)*")
 _SIGNS = {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "==", "ne": "!="}
 _OPPOSITES = {"lt": "ge", "le": "gt", "gt": "le", "ge": "lt", "eq": "ne", "ne": "eq"}
-_INTERPOLATED = ("y_row", "slope_row", "x_row")
+_INTERPOLATED = (
+    ("y_row", "the value in the next row up of "),
+    ("slope_row", "the slope, on the scale used, between the two rows of "),
+    ("x_row", "the key of the next row up of "),
+)
 _DRAWS = {
     "progress": "the progress through the phase, from 0 to 1",
     "choice": "the entry of the mix, counted from 0",
@@ -44,6 +48,9 @@ class Circumstances(Protocol):
     def meaning(self, node: Param | Default) -> Node: ...
 
     def name(self, node: Node) -> str | None: ...
+
+    def literal(self, node: Input) -> float | str | None:
+        """For an input that has only a number for a name: its value, as text if it has a unit."""
 
     def is_declared(self, name: str) -> bool: ...
 
@@ -119,6 +126,8 @@ class _Builder:
         moving = sorted(expression.free_symbols & self._slopes.keys(), key=str)
         partials = [_shortened(expression.diff(each), expression, symbol) for each in moving]
         slope = sympy.Add(*[p * self._slopes[s] for p, s in zip(partials, moving, strict=True)])
+        if label.text == self._at.entry.address and slope != 1:
+            label = Typeset(f"{label.text} (inside)", rf"{label.latex}\text{{ (inside)}}")
         left = derivative_of(label, self._at.entry.address)
         if is_asked or (slope != 0 and not expression.is_Symbol):
             self._equations.append((left, slope))
@@ -157,9 +166,14 @@ class _Builder:
 
     def _node(self, node: Node, span: Span | None = None, alias: str | None = None) -> Expression:
         if node not in self._nodes:
+            literal = self._at.literal(node) if isinstance(node, Input) and not alias else None
             name = None if isinstance(node, Special) else self._at.name(node)
             name = alias or name if isinstance(node, Input) else name or alias
-            if name is None:
+            if isinstance(literal, str):
+                self._nodes[node] = self._labels.symbol(typeset(literal), compound=True)
+            elif literal is not None:
+                self._nodes[node] = self._literal(literal, None)
+            elif name is None:
                 self._nodes[node] = self.opened(node, span)
             elif self._at.moves(node):
                 self._nodes[node] = self.define(typeset(name), self.opened(node))
@@ -268,11 +282,9 @@ class _Builder:
         # One look-up reads a line from the table: its height, slope and place, in that order.
         alike = [n for n, s in enumerate(steps) if s[:2] == steps[number][:2] and spans[n] == span]
         label = typeset(span.text)
-        stem = _INTERPOLATED[alike.index(number)] if len(alike) == len(_INTERPOLATED) else "u"
-        meaning = Typeset(
-            f"from the row of {label.text}", rf"\text{{from the row of }}{label.latex}"
-        )
-        return self._auxiliary(stem, meaning)
+        is_whole = len(alike) == len(_INTERPOLATED)
+        stem, words = _INTERPOLATED[alike.index(number)] if is_whole else ("u", "a constant of ")
+        return self._auxiliary(stem, Typeset(words + label.text, rf"\text{{{words}}}{label.latex}"))
 
     def _as_written(self, apply: Apply, number: int) -> Expression:
         return self._labels.symbol(typeset((apply.origin.spans[number] or apply.span).text))
