@@ -81,7 +81,12 @@ def _repair_times(run: Run, devices: list[Device], node: Special) -> Var:
             )
         if run.varies(repair):
             run.constant(repair, f"the repair time of `{device.name}`", device.span)
-    times = run.constants(repairs)
+    return checked_repairs(run, devices)
+
+
+def checked_repairs(run: Run, devices: list[Device]) -> Var:
+    """Of devices that each have a repair time which does not vary."""
+    times = run.constants([device.repair for device in devices if device.repair])
     for row in np.flatnonzero((times.value < 0).any((1, 2))):
         wrong = (times.value < 0) & (np.arange(len(devices)) == row).reshape(-1, 1, 1)
         times = run.faults.refuse(

@@ -78,11 +78,11 @@ class Survival:
         standbys = [b for b in self.leaves.blocks if isinstance(b, Block) and b.op == "standby"]
         return set(outline.everything(part for b in standbys for part in outline.contents(b)))
 
-    def constant_rate(self) -> Var | None:
+    def constant_rate(self, by_shape: bool = False) -> Var | None:
         bundle = self.leaves.bundle
         if bundle is None or self.leaves.blocks or self._needs or self.plan.weights is None:
             return None
-        rates = bundle.constant_rates()
+        rates = bundle.constant_rates(by_shape)
         if rates is None:
             return None
         return (self.leaves.spread(rates) * self.plan.weights.reshape(-1, 1, 1)).sum(0)

@@ -27,8 +27,9 @@ class Diagram:
         # Large diagrams would otherwise be swept a column at a time, which wastes every fetch.
         self.footprint = min(3 * len(tested), max(tails.CHUNK_ELEMENTS // 8, len(tested) // 2))
         bounds = [*(np.flatnonzero(np.diff(tested)) + 1).tolist(), len(tested)]
+        children = np.stack([high, low])
         self._levels = [
-            (int(tested[start]), slice(start, stop), high[start:stop], low[start:stop])
+            (int(tested[start]), slice(start, stop), children[:, start:stop].copy())
             for start, stop in pairwise(bounds)
         ]
 
@@ -39,17 +40,17 @@ class Diagram:
             return np.repeat(total, hazards.shape[1]), (
                 None if slope is None else np.broadcast_to(slope, hazards.shape)
             )
-        working, failed = tails.chances(hazards)
+        branches = np.stack(tails.chances(hazards), 1)
         chance = np.empty((len(self.tested), 2, hazards.shape[1]), hazards.dtype)
         chance[:2] = np.eye(2)[:, :, None]
-        for member, nodes, high, low in self._levels:
-            level = np.multiply(chance.take(high, 0), working[member], out=chance[nodes])
-            otherwise = chance.take(low, 0)
-            otherwise *= failed[member]
-            level += otherwise
+        weights = branches[:, :, None, None]
+        for member, nodes, children in self._levels:
+            ways = chance.take(children, 0)
+            ways *= weights[member]
+            np.add(ways[0], ways[1], out=chance[nodes])
         holds = chance[self.root, WORKS]
         total = tails.hazard_of(holds, chance[self.root, FAILS])
-        slope = working * self._birnbaum(chance, working, failed) / holds if slopes else None
+        slope = branches[:, 0] * self._birnbaum(chance, branches) / holds if slopes else None
         far = holds.real < FAR_TAIL
         if far.any():
             total[far], far_slope = self._solve_in_logs(hazards[:, far], slopes)
@@ -60,8 +61,8 @@ class Diagram:
     def fatal_members(self) -> set[int]:
         """Those whose failure alone fails the structure."""
         outcome = np.arange(len(self.tested))
-        for _, nodes, high, _ in self._levels:
-            outcome[nodes] = outcome[high]
+        for _, nodes, children in self._levels:
+            outcome[nodes] = outcome[children[0]]
         fatal, node = set(), self.root
         while node > WORKS:
             if outcome[self.low[node]] == FAILS:
@@ -69,12 +70,12 @@ class Diagram:
             node = self.high[node]
         return fatal
 
-    def _birnbaum(self, chance: Array, working: Array, failed: Array) -> Array:
+    def _birnbaum(self, chance: Array, branches: Array) -> Array:
         reached = np.zeros_like(chance[:, 0])
         reached[self.root] = 1
-        result = np.zeros_like(working)
-        for (member, nodes, high, low), scatter in self._downwards:
-            above, below, here = chance.take(high, 0), chance.take(low, 0), reached[nodes]
+        result = np.zeros_like(branches[:, 0])
+        for (member, nodes, children), scatter in self._downwards:
+            (above, below), here = chance.take(children, 0), reached[nodes]
             # Two spellings of one difference: the one between smaller numbers rounds less.
             gain = np.where(
                 below[:, FAILS].real < above[:, WORKS].real,
@@ -82,34 +83,31 @@ class Diagram:
                 above[:, WORKS] - below[:, WORKS],
             )
             result[member] = (here * gain).sum(0)
-            scatter.add(reached, np.concatenate([here * working[member], here * failed[member]]))
+            scatter.add(reached, (branches[member, :, None] * here).reshape(2 * len(here), -1))
         return result
 
     def _solve_in_logs(self, hazards: Array, slopes: bool) -> Solution:
-        log_failed = tails.log_failed(hazards)
-        hazard = np.empty((len(self.tested), hazards.shape[1]), hazards.dtype)
-        hazard[FAILS], hazard[WORKS] = 1e50 * CERTAIN, 0
-        logits = np.empty_like(hazard)
-        for member, nodes, high, low in self._levels:
-            up, down = hazard[high] + hazards[member], hazard[low] - log_failed[member]
-            logit = logits[nodes] = down - up
-            better = logit.real > 0
-            excess = tails.log1p(tails.exp(np.where(better, -logit, logit)))
-            hazard[nodes] = np.where(better, up, down) - excess
+        branches = np.stack([-hazards, tails.log_failed(hazards)], 1)[:, :, None]
+        log_chance = np.empty((len(self.tested), hazards.shape[1]), hazards.dtype)
+        log_chance[FAILS], log_chance[WORKS] = -1e50 * CERTAIN, 0
+        for member, nodes, children in self._levels:
+            ways = log_chance.take(children, 0) + branches[member]
+            log_chance[nodes] = tails.logaddexp(ways[0], ways[1])
         if not slopes:
-            return hazard[self.root], None
+            return -log_chance[self.root], None
         # `reached` is conditional on the system's survival, so it never underflows where it counts.
-        reached = np.zeros_like(hazard)
+        reached = np.zeros_like(log_chance)
         reached[self.root] = 1
         slope = np.zeros_like(hazards)
-        odds = tails.exp(-hazards - log_failed)
-        for (member, nodes, _, _), scatter in self._downwards:
-            up, down, _ = tails.split(logits[nodes])
+        odds = tails.exp(branches[:, 0, 0] - branches[:, 1, 0])
+        for (member, nodes, children), scatter in self._downwards:
+            ways = log_chance.take(children, 0) + branches[member]
+            up, down, _ = tails.split(ways[0] - ways[1])
             up, down = up * reached[nodes], down * reached[nodes]
             slope[member] = up.sum(0) - down.sum(0) * odds[member]
             scatter.add(reached, np.concatenate([up, down]))
-        return hazard[self.root], slope
+        return -log_chance[self.root], slope
 
     @cached_property
-    def _downwards(self) -> list[tuple[tuple[int, slice, Array, Array], Scatter]]:
-        return [(level, Scatter(np.concatenate(level[2:]))) for level in reversed(self._levels)]
+    def _downwards(self) -> list[tuple[tuple[int, slice, Array], Scatter]]:
+        return [(level, Scatter(level[2].ravel())) for level in reversed(self._levels)]

@@ -26,7 +26,7 @@ def contents(item: Item, needs: Needs | None = None) -> Sequence[Item]:
         return [member.part for member in item.members]
     if isinstance(item, Copies):
         return (original(item),)
-    return (item.group if isinstance(item, Pick) else item.copies,)
+    return ((item.cause or item.group) if isinstance(item, Pick) else item.copies,)
 
 
 def everything(roots: Iterable[Item], needs: Needs | None = None) -> list[Item]:

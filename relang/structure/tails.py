@@ -66,6 +66,15 @@ def split(logit: Array) -> tuple[Array, Array, Array]:
     return np.where(positive, greater, lesser), np.where(positive, lesser, greater), log1p(ratio)
 
 
+def logaddexp(x: Array, y: Array) -> Array:
+    total: Array
+    if x.dtype.kind == "c":
+        total = np.where(x.real > y.real, x, y) + split(x - y)[2]
+    else:
+        total = np.logaddexp(x, y)
+    return total
+
+
 def column_slices(columns: int, elements_per_column: int) -> list[slice]:
     step = max(1, CHUNK_ELEMENTS // max(1, elements_per_column))
     return [slice(start, start + step) for start in range(0, columns, step)]

@@ -85,12 +85,12 @@ def _block_faults(block: Block, count: Counter) -> Iterator[Diagnostic]:
 
 
 def _repeated_picks(block: Block, count: Counter) -> Iterator[Diagnostic]:
-    parts = dict.fromkeys(m.part for m in block.members if isinstance(m.part, Pick | Copies))
+    parts = dict.fromkeys(m.part for m in block.members if not isinstance(m.part, Device | Block))
     seen = set()
     for pick in parts:
         if isinstance(pick, Pick):
             key = pick.group, count(pick.index)
-            if pick.group in parts or key in seen:
+            if (pick.cause or pick.group) in parts or key in seen:
                 message = f"`{pick.group.name}[{key[1]}]` stands twice in {describe(block)}"
                 yield Diagnostic("error", message, pick.span, "one part is one member")
             seen.add(key)

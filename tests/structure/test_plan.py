@@ -160,3 +160,12 @@ def test_a_pure_series_has_weights():
         fan: 1,
     }
     assert build_plan(parallel(igbt, fan), count).weights is None
+
+
+@pytest.mark.parametrize("through_a_file", [False, True])
+def test_a_diagram_that_ignores_some_of_its_parts(monkeypatch, through_a_file):
+    monkeypatch.setattr("relang.structure.native._WORTH_A_FILE", 0 if through_a_file else 10**9)
+    a, b, c, idle = map(device, "abci")
+    root = parallel(series(idle, a, b), kofn(2, a, b, c))
+    for seed in range(4):
+        compare(root, 0.3, seed)
