@@ -40,6 +40,8 @@ class Moments:
     spots: Spots | None = None
     spot: Array | None = None
     """Each moment's place in `spots`: many moments may share one."""
+    slack: Array | float = 0.0
+    """An absolute error in R that the asker can bear, which spares a `standby` its far tails."""
 
     @property
     def count(self) -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -18,10 +19,11 @@ _FIRST_LOOK = np.array([-690.0, -40, 4, 14, 18, 22, 27, 60, np.log(FOREVER)])
 _MOST_STEPS = 200
 
 
-def hazard_at(survival: Survival, clock: Clock, times: Array) -> Array:
+def hazard_at(survival: Survival, clock: Clock, times: Array, slack: Array | float) -> Array:
     """For a search: plain arrays of (moments, samples or 1), and nothing recorded."""
     with recording(False):
-        found: Array = survival.cumulative_hazard(clock.at(Var(times[None]))).value[0]
+        moments = replace(clock.at(Var(times[None])), slack=slack)
+        found: Array = survival.cumulative_hazard(moments).value[0]
     return found
 
 
@@ -32,9 +34,10 @@ def log_time_of(
 
     False position with the Illinois rule on ln H against ln t, which is a line for a Weibull.
     """
+    slack = 1e-10 * np.minimum(level - start, 1) * np.exp(-level)
 
     def excess(log_times: Array) -> Array:
-        risen = np.maximum(hazard_at(survival, clock, np.exp(log_times)) - start, 0)
+        risen = np.maximum(hazard_at(survival, clock, np.exp(log_times), slack) - start, 0)
         found: Array = np.log(risen) - np.log(level - start)
         return found
 
@@ -69,7 +72,7 @@ def time_to_reach(survival: Survival, clock: Clock, level: Var, tracked: bool) -
     rate = survival.constant_rate()
     if rate is not None:
         return level / rate
-    start = hazard_at(survival, clock, np.zeros((1, 1)))[0]
+    start = hazard_at(survival, clock, np.zeros((1, 1)), 0.0)[0]
     if survival.is_timeless:
         return Var(np.where(start >= level.value, 0.0, start + np.inf))
     time = np.exp(log_time_of(survival, clock, level.value[0, 0], start, 1e-12)).reshape(1, 1, -1)

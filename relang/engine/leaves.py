@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
@@ -24,7 +25,7 @@ class Leaves:
     """Values "by part" have a row for each of `parts`; `spread` turns them into a plan's rows."""
 
     def __init__(self, run: Run, plan: Plan) -> None:
-        self._run = run
+        self._run, self._plan = run, plan
         layout = self._layout = _layouts.get(plan) or _layouts.setdefault(
             plan, _Layout(plan.leaves)
         )
@@ -58,7 +59,8 @@ class Leaves:
         if isinstance(part, Block) and part.op == "standby":
             from relang.engine.standby import standby_hazard
 
-            return standby_hazard(self._run, part, moments, rate)
+            each = replace(moments, slack=moments.slack / max(self._plan.census[part], 1))
+            return standby_hazard(self._run, part, each, rate)
         survival = self._run.survival(part)
         return survival.hazard_rate(moments) if rate else survival.cumulative_hazard(moments)
 

@@ -7,6 +7,7 @@ an integral too (Euler-Maclaurin), and thirty years of a five-second cycle cost 
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -39,7 +40,7 @@ def mean_time_to_failure(survival: Survival, clock: Clock, span: Span, tracked: 
     rate = survival.constant_rate()
     if rate is not None:
         return 1 / rate
-    start, end = hazard_at(survival, clock, np.array([[0.0], [FOREVER]]))
+    start, end = hazard_at(survival, clock, np.array([[0.0], [FOREVER]]), 0.0)
     if survival.is_timeless:
         return Var(np.where(np.isinf(start), 0.0, start + np.inf).reshape(1, 1, -1))
     scale = log_time_of(survival, clock, start + 1, start, 0.05)
@@ -59,7 +60,9 @@ class _Integral:
         self, survival: Survival, clock: Clock, span: Span, scale: Array, start: Array
     ) -> None:
         self._survival, self._clock, self._span, self._scale = survival, clock, span, scale
-        hazards = hazard_at(survival, clock, np.exp(scale + _LATE[:-1, None]))
+        self._slack = _TOLERANCE / 10 * np.exp(-start)
+        slack = _TOLERANCE * np.exp(-start - _LATE[1:, None])
+        hazards = hazard_at(survival, clock, np.exp(scale + _LATE[:-1, None]), slack)
         # R only falls, so R at one look times the time of the next bounds what lies between.
         matters = (start - hazards + _LATE[1:, None] > np.log(_NEGLIGIBLE)).any(1)
         last = _LATE[np.flatnonzero(matters).max(initial=-1) + 1]
@@ -154,7 +157,8 @@ class _Integral:
         return self._reliability(self._clock.inside(each, spots, spot))
 
     def _reliability(self, moments: Moments) -> Var:
-        return (-self._survival.cumulative_hazard(moments)).exp()
+        slack = self._slack * np.fmin(np.exp(self._scale) / moments.time.value, 1)
+        return (-self._survival.cumulative_hazard(replace(moments, slack=slack))).exp()
 
     def _batch(self, moments_each: int) -> int:
         elements = self._survival.width * len(self._scale) * moments_each
