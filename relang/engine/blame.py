@@ -42,12 +42,17 @@ def blame(
             yield batch.members[row], wrong[row].any(0), steps
 
     # One formula may serve checks of either severity, so that is looked up for each member.
+    lacking = np.zeros_like(spoilt)
     for severity in ("error", "warning"):
         for number, failure in enumerate(failures):
             if not failure.any():
                 continue
             applies = [m.origin.checks[number].severity == severity for m in batch.members]
-            wrong = failure & ~spoilt & np.reshape(applies, (-1, 1, 1))
+            omitted = np.reshape(
+                [m.origin.checks[number].is_omission for m in batch.members], (-1, 1, 1)
+            )
+            wrong = failure & (~spoilt | (omitted & lacking)) & np.reshape(applies, (-1, 1, 1))
+            lacking = lacking | (wrong & omitted)
             for member, samples, steps in offenders(wrong):
                 check = member.origin.checks[number]
                 describe = partial(_failed_check, member, check, steps, faults.texts)

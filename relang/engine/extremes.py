@@ -71,7 +71,9 @@ class _Search:
         sizes = [len(self._mesh) - 1, len(looks), *map(len, grids.values())]
 
         def located(flat: Array) -> dict[Special | None, Array]:
-            cell, look, *others = np.unravel_index(flat, sizes)
+            # NumPy 2.4 unravels wrongly past 8192 elements if the last axis has length 1.
+            indices = np.unravel_index(flat.ravel(), sizes)
+            cell, look, *others = (index.reshape(flat.shape) for index in indices)
             found = {axis: grids[axis][n] for axis, n in zip(grids, others, strict=True)}
             return {None: np.minimum(cell + looks[look], np.nextafter(cell + 1.0, 0)), **found}
 

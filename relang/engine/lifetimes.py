@@ -14,7 +14,7 @@ from relang.engine.cohorts import Cohort, form_cohorts
 from relang.engine.exposure import Exposure
 from relang.engine.laws import LAWS
 from relang.engine.stage import Stage
-from relang.engine.tape import Var, assemble, derived, scaled
+from relang.engine.tape import Var, assemble, derived, is_tracking, scaled
 from relang.semantics.parts import Device, Mode
 
 if TYPE_CHECKING:
@@ -105,9 +105,18 @@ class Bundle:
     def is_timeless(self) -> bool:
         return list(self.selection.laws) == ["probability"]
 
-    def constant_rates(self) -> Var | None:
-        """(devices, 1, samples), if every mode has the same hazard at all times."""
-        if list(self.selection.laws) != ["rate"] or not self.exposure.is_steady:
+    def constant_rates(self, by_shape: bool = False) -> Var | None:
+        """(devices, 1, samples), if every mode has the same hazard at all times.
+
+        `by_shape` admits a Weibull whose shape happens to be 1.
+        """
+        laws, admitted = self.selection.laws, {"rate", "weibull"} if by_shape else {"rate"}
+        if not laws.keys() <= admitted or not self.exposure.is_steady:
+            return None
+        # On a tape the shape must stay in the formula, or its derivative would be lost.
+        if "weibull" in laws and (
+            is_tracking(self.shapes) or (self.shapes.value[laws["weibull"]] != 1).any()
+        ):
             return None
         return self.by_device(self.exposure.mean)
 

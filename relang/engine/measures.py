@@ -68,12 +68,12 @@ def hazard(run: Run, node: Special) -> Var:
 
 def rate(run: Run, node: Special) -> Var:
     survival, life = run.survival(node.data), run.clock.life
-    constant = survival.constant_rate()
+    constant = survival.constant_rate(by_shape=life is None)
     if constant is not None:
         return constant
     if life is None:
         raise error(
-            "this part's rate changes with time, so its mean rate needs a life",
+            "this part has no constant rate, so its mean rate needs a life",
             node.span,
             f"{_GIVE_A_LIFE}; or ask for `hazard` at a time, or for `mttf`",
         )

@@ -161,7 +161,7 @@ class Run:
             values = np.array([node.value])
         else:
             self.counted.add(node)
-            values = self.constant(node, "a count", span).value.ravel()
+            values = self.constant(node, "`k`, an index or a number of copies", span).value.ravel()
         if len(values) > 1 and len(np.unique(values)) > 1:
             raise UnevenCounts(values)
         value = float(values[0])

@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from relang.diagnostics import Diagnostic, RelangError, error
+from relang.engine.availability import checked_repairs
 from relang.engine.draws import mix_shares
-from relang.engine.stage import REDUCED, VARYING, Stage
+from relang.engine.points import Points
+from relang.engine.stage import REDUCED, VARYING, WITHIN_PHASE, Stage
 from relang.engine.tape import Var
-from relang.semantics.graph import Node
+from relang.semantics.graph import Apply, Node
 from relang.structure.outline import Counter
 from relang.structure.phases import PhasedSystems
 from relang.structure.validation import validate
@@ -32,6 +34,14 @@ def validate_declarations(run: Run) -> None:
         for cohort in run.lifetimes.roster.cohorts:
             with run.working():
                 run.lifetimes.evaluated(cohort)
+    with run.working():
+        repaired = [
+            device
+            for device in run.model.devices.values()
+            if device.repair and not run.whole.reach(device.repair) & (VARYING | REDUCED)
+        ]
+        if repaired:
+            checked_repairs(run, repaired)
     with run.working():
         if steady := run.evaluator.remembered(("steady", run.whole), partial(_steady_values, run)):
             run.constants(steady)
@@ -60,6 +70,9 @@ def _structures(run: Run, count: Counter) -> list[Diagnostic]:
 def reduced_value(run: Run, node: Node) -> Var:
     """The value of an output, a requirement or one of its sides, which must be a single one."""
     if run.varies(node):
+        only, *others = run.stages
+        if not others and not only.reach(node) & WITHIN_PHASE:
+            return run.signal((node,))(Points(only)).values
         spans = [o.span for o in run.model.outputs if o.node is node]
         spans += [r.span for r in run.model.requirements if r.node is node]
         raise error(
@@ -84,3 +97,11 @@ def _validate_settings(run: Run, stage: Stage) -> None:
             mix_shares(run, draw, stage)
     for signal in stage.timed_signals(stage.settings):
         run.timed_signal(signal).breaks(stage)
+    computed = [
+        setting.node
+        for setting in stage.settings.values()
+        if isinstance(setting.node, Apply)
+        and not stage.reach(setting.node) & (WITHIN_PHASE | REDUCED)
+    ]
+    if computed:
+        run.signal(computed)(Points(stage))

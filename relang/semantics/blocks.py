@@ -24,15 +24,20 @@ from relang.syntax import tree
 Piece = Part | Copies | CommonCause
 
 
-def define_block(module: Module, declaration: tree.Block) -> Block | Copies:
+def define_block(module: Module, declaration: tree.Block) -> Block | Copies | CommonCause:
     name = module.qualified(declaration.name.text)
     scope, expression = Scope(module.program, module, name), declaration.value
     if declaration.kind == "group":
         copies = scope.entity(expression)
-        if not isinstance(copies, Copies) or copies.name:
+        named = copies.copies if isinstance(copies, CommonCause) else copies
+        if (
+            not isinstance(copies, Copies | CommonCause)
+            or not isinstance(named, Copies)
+            or named.name
+        ):
             hint = f"write `group {declaration.name.text} = 4 * PART`"
             raise error("a group names copies of one part", expression.span, hint)
-        copies.name = name
+        named.name = name
         return copies
     block = structure(scope, expression)
     block.name, block.shared, block.doc = name, declaration.shared, declaration.doc
@@ -121,7 +126,7 @@ def k_of_n(scope: Scope, call: tree.Call) -> Block:
     if first is None or not isinstance(k, Value):
         hint = "write `kofn(2, a, b, c)` or `kofn(2, 3 * fan)`"
         raise error("`kofn` starts with the number of parts that must work", call.span, hint)
-    node = scope.node(convert(k, NUMBER, "`k`", first.span), first.span)
+    node = scope.count(convert(k, NUMBER, "`k`", first.span), first.span)
     return Block(None, "kofn", _members(scope, call, arguments), call.span, k=node)
 
 
@@ -143,9 +148,11 @@ def common_cause(scope: Scope, call: tree.Call) -> CommonCause:
     return CommonCause(copies, scope.node(scope.input(beta, "beta", NUMBER), beta.span), call.span)
 
 
-def pick(scope: Scope, group: Copies, index: tree.Index) -> Pick:
-    position = scope.typed(index.key, NUMBER, "a place in a group")
-    return Pick(group, scope.node(position, index.key.span), index.span)
+def pick(scope: Scope, group: Copies | CommonCause, index: tree.Index) -> Pick:
+    position = scope.node(scope.typed(index.key, NUMBER, "a place in a group"), index.key.span)
+    if isinstance(group, CommonCause):
+        return Pick(group.copies, position, index.span, group)
+    return Pick(group, position, index.span)
 
 
 def arithmetic_on_parts(scope: Scope, chain: tree.Chain, entities: list[Entity]) -> Copies:
@@ -166,7 +173,7 @@ def arithmetic_on_parts(scope: Scope, chain: tree.Chain, entities: list[Entity])
     if isinstance(original, Pick | CommonCause):
         hint = "put it in a block, and copy that"
         raise error(f"{quoted(last[1].span)} cannot be copied", last[1].span, hint)
-    return Copies(scope.node(count, span), original, chain.span)
+    return Copies(scope.count(count, span), original, chain.span)
 
 
 def _not_copies(chain: tree.Chain, entities: list[Entity]) -> RelangError:

@@ -56,7 +56,11 @@ def call_function(
     """With a `prefix`, each argument has the address `prefix` + its parameter's name."""
     arguments: dict[str, Argument] = {}
     faults = Faults(scope.program)
-    for name, expression in bind(call, function.parameters, function.required).items():
+    written = bind(call, function.parameters, function.required)
+    is_in_rate = scope.address == f"{scope.owner}.rate"
+    if is_in_rate and scope.taken is not None and scope.taken.isdisjoint(written):
+        prefix = prefix or f"{scope.owner}."
+    for name, expression in written.items():
         parameter = function.parameters[name]
         try:
             if parameter.type is None:

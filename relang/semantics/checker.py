@@ -27,7 +27,7 @@ from relang.semantics.names import STANDARD_PARAMS, add_standard_params
 from relang.semantics.namespace import Namespace
 from relang.semantics.outputs import check_requirement
 from relang.semantics.params import settle_inputs
-from relang.semantics.parts import Block, Copies
+from relang.semantics.parts import Block, CommonCause, Copies
 from relang.semantics.program import Faults, Program
 from relang.semantics.terms import Value
 from relang.semantics.wording import declared_twice
@@ -141,7 +141,8 @@ def _assemble(
         inner_values=program.inner_values,
         devices={name: view.device for name, view in views.items() if view.device},
         blocks=blocks,
-        groups=_of_kind(program, Copies),
+        groups=_of_kind(program, Copies)
+        | {name: cause.copies for name, cause in _of_kind(program, CommonCause).items()},
         systems={name: blocks[name] for name in systems if name in blocks},
         profiles=_of_kind(program, Profile),
         missions=tuple(missions) or (DEFAULT_MISSION,),

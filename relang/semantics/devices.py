@@ -89,6 +89,7 @@ def _mode(scope: Scope, name: str | None, expression: tree.Expression) -> tuple[
     factors = _factors(expression)
     found = _head(scope, factors)
     scope.address, scope.whole = f"{scope.owner}.rate", expression
+    scope.taken = frozenset(found[1].parameters if found else ())
     values: list[Value] = []
     faults = Faults(scope.program)
     for factor in factors:

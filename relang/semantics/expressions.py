@@ -15,7 +15,7 @@ from relang.semantics.literals import number_value, text_value
 from relang.semantics.names import look_up
 from relang.semantics.namespace import Poisoned
 from relang.semantics.operators import joined
-from relang.semantics.parts import Copies
+from relang.semantics.parts import CommonCause, Copies
 from relang.semantics.program import Faults
 from relang.semantics.scope import Scope, as_quantity
 from relang.semantics.terms import Value, operation
@@ -62,6 +62,8 @@ def _chain(scope: Scope, chain: tree.Chain) -> Entity:
         if operator in "+-":
             result = operators.add((result, span), (value, operand.span), operator == "-", whole)
         else:
+            if operator == "/":
+                operators.refuse_degrees_as_step(result, (value, operand.span))
             result = operators.multiply(result, value, operator == "/", whole)
         span = whole
     return result
@@ -82,7 +84,7 @@ def _power(scope: Scope, power: tree.Power) -> Value:
     if base.type.dimension == units.NUMBER:
         exponent = scope.typed(power.exponent, NUMBER, "an exponent")
         return Value(operation("pow", power.span, base.term, exponent.term), NUMBER)
-    ratio = _written_ratio(power.exponent)
+    ratio = _written_ratio(scope, power.exponent)
     if ratio is None:
         unit = units.usual_unit(base.type.dimension).text
         raise error(
@@ -94,17 +96,22 @@ def _power(scope: Scope, power: tree.Power) -> Value:
     return operators.raise_to(base, ratio, power.span)
 
 
-def _written_ratio(expression: tree.Expression) -> Fraction | None:
-    """An exponent such as `2`, `-0.5` or `(1 / 3)`."""
+def _written_ratio(scope: Scope, expression: tree.Expression) -> Fraction | None:
+    """An exponent such as `2`, `-0.5` or `(1 / 3)`, or the file's `let` of one."""
     match expression:
         case tree.Number(digits=digits, unit=unit) if not unit.text:
             is_modest = len(digits) <= _LONGEST_EXPONENT and "e" not in digits.lower()
             return Fraction(digits) if is_modest else None
         case tree.Unary(operator="-", operand=operand):
-            ratio = _written_ratio(operand)
+            ratio = _written_ratio(scope, operand)
             return None if ratio is None else -ratio
+        case tree.Name(text=name) if scope.locals is None or name not in scope.locals:
+            look_up(scope, expression)
+            declaration = scope.module.names.declarations.get(name)
+            if isinstance(declaration, tree.Let):
+                return _written_ratio(Scope(scope.program, scope.module, name), declaration.value)
         case tree.Chain(operands=[above, below], operators=["/"]):
-            top, bottom = _written_ratio(above), _written_ratio(below)
+            top, bottom = _written_ratio(scope, above), _written_ratio(scope, below)
             return top / bottom if top is not None and bottom else None
     return None
 
@@ -129,7 +136,9 @@ def _index(scope: Scope, index: tree.Index) -> Entity:
     owner = evaluate(scope, index.owner)
     if isinstance(owner, Table):
         return tables.look_up_row(scope, owner, index)
-    if isinstance(owner, Copies) and owner.name:
+    if (isinstance(owner, Copies) and owner.name) or (
+        isinstance(owner, CommonCause) and owner.copies.name
+    ):
         return blocks.pick(scope, owner, index)
     found = f"{quoted(index.owner.span)} is {describe_entity(owner)}"
     raise error(f"only a table or a group takes `[...]`, but {found}", index.span)

@@ -75,6 +75,8 @@ class Check:
     shown: tuple[Shown, ...] = ()
     keys: tuple[str, ...] = ()
     """For a look-up by text: the keys accepted. `shown[0]` is then the key that was given."""
+    is_omission: bool = False
+    """An argument was left out; one omission does not hide another."""
 
 
 @dataclass(frozen=True)

@@ -204,7 +204,8 @@ class _Body:
             value = replace(value, unit=parameter.unit, called=None)
         else:
             message = f"`{self.function.name}` needs `{name}` here"
-            refusal = Refusal(message, parameter.span, f"add `{name} = ...` to the call")
+            hint = f"add `{name} = ...` to the call"
+            refusal = Refusal(message, parameter.span, hint, is_omission=True)
             term = checked(Term("absent"), const(True), refusal)
             value = Value(term, parameter.type, parameter.unit, missing=True)
         if parameter.table and not value.missing:

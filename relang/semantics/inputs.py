@@ -10,14 +10,12 @@ from relang.semantics.conversion import convert
 from relang.semantics.graph import Input
 from relang.semantics.literals import measure
 from relang.semantics.model import CheckedModel
+from relang.semantics.temperatures import LEAST_READING
 from relang.semantics.terms import Value, const
 from relang.semantics.types import EITHER, text_code
 from relang.semantics.wording import as_difference, choices, describe, did_you_mean, listed
 from relang.syntax import tree
 from relang.syntax.parser import parse_expression
-
-_LEAST_READING = 100.0
-"""In kelvin. A smaller bare literal, whose uses leave its kind open, is taken as a difference."""
 
 
 def find_input(model: CheckedModel, address: str, mission: str | None = None) -> Input:
@@ -75,7 +73,7 @@ def _quantity(input: Input, text: str) -> float:
     magnitude, type_ = measure(number)
     value = Value(const(magnitude), type_, number.unit, number)
     convert(value, input.type, "it", Span(source, 0, len(text)), input.unit)
-    if input.type == EITHER and number.unit.is_reading and abs(input.value) < _LEAST_READING:
+    if input.type == EITHER and number.unit.is_reading and abs(input.value) < LEAST_READING:
         message = f"it looks like a temperature difference, but `{text}` is a temperature"
         raise error(message, hint=f"{as_difference(value)}; for a temperature, give it in K")
     is_percentage = input.unit.text == "%" and input.type.dimension == units.NUMBER

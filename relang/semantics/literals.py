@@ -6,7 +6,7 @@ import math
 from functools import lru_cache
 
 from relang import units
-from relang.diagnostics import Span, error
+from relang.diagnostics import Diagnostic, Span, error
 from relang.semantics.conversion import under_absolute_zero
 from relang.semantics.graph import Constant, Input, Tolerance
 from relang.semantics.scope import Scope
@@ -85,8 +85,17 @@ def _term(
     return Term("leaf", (), None, span, node)
 
 
+def _is_about(diagnostic: Diagnostic, number: tree.Number) -> bool:
+    span, source = diagnostic.span, number.span.source
+    return (
+        span is not None
+        and span.source is source
+        and source.position(span.start)[0] == source.position(number.span.start)[0]
+    )
+
+
 def _refuse_ambiguity(scope: Scope, number: tree.Number, name: str) -> None:
-    """`1/h` always; `10 V/h` only if the name `h` is a time, since dimensions catch the rest."""
+    """`1/h` always; `10 V/h` if the name `h` is a time, or if that line has an error anyway."""
     module, names = scope.module, scope.locals
     if names is None or name not in names or name == scope.defining:
         declaration = module.names.declarations.get(name) if module.declares(name) else None
@@ -109,7 +118,10 @@ def _refuse_ambiguity(scope: Scope, number: tree.Number, name: str) -> None:
 
     def refuse_if_alike() -> None:
         value = names.entities.get(name)
-        if isinstance(value, Value) and value.type[:2] == type_of_unit(units.parse_unit(name))[:2]:
+        if not isinstance(value, Value):
+            return
+        is_alike = value.type[:2] == type_of_unit(units.parse_unit(name))[:2]
+        if is_alike or any(_is_about(found, number) for found in scope.program.diagnostics):
             scope.program.report(problem)
 
     # Checking the name now could close a cycle that the model does not have.

@@ -10,7 +10,7 @@ from relang.semantics.arguments import bind, called_name, spread_out
 from relang.semantics.conversion import unify
 from relang.semantics.scope import Scope
 from relang.semantics.terms import Refusal, Term, Value, checked, const, operation
-from relang.semantics.types import NUMBER, TRUTH
+from relang.semantics.types import NUMBER, TRUTH, UNSET_TEXT
 from relang.syntax import tree
 
 OF_A_NUMBER = ("exp", "ln", "log10", "floor", "ceil", "round", "sin", "cos", "acos", "gamma")
@@ -71,6 +71,9 @@ def given(scope: Scope, call: tree.Call) -> Value:
     name = bind(call, ("x",))["x"]
     parameters = scope.function.parameters if scope.function else {}
     parameter = parameters.get(name.text) if isinstance(name, tree.Name) else None
+    if parameter is None and isinstance(name, tree.Name) and name.text == "environment":
+        unset = operation("same", call.span, scope.value(name).term, const(UNSET_TEXT))
+        return Value(operation("not", call.span, unset), TRUTH)
     if parameter is None or not parameter.optional:
         hint = "declare the parameter as `x: V = none`"
         raise error("`given` takes an optional parameter of this function", name.span, hint)

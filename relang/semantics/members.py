@@ -36,7 +36,7 @@ def read_member(scope: Scope, member: tree.Member) -> Entity:
         apply, template = head.called
         links = {link: line.value for link, line in template.lines.items()} | template.parameters
         if name.text in links and name.text not in known:
-            node = template.read(name.text, apply, member.span)
+            node = template.read(name.text, apply, member.span, isinstance(owner, DeviceView))
             return links[name.text].with_term(leaf(node, member.span))
     if name.text in known:
         return known[name.text]

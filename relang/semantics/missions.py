@@ -114,7 +114,7 @@ def _settings(
             if param in settings:
                 raise declared_twice(setting.name, settings[param].span, "set")
             outside = outer[param].node if param in outer else Default(param)
-            inner = replace(scope, outside=(param, declared.with_term(leaf(outside))))
+            inner = replace(scope, outside=(declared, declared.with_term(leaf(outside))))
             value = inner.addressed(setting.value, f"{scope.owner}.{setting.name.text}")
             value = give(scope.program, param, declared, value, setting.value.span)
             settings[param] = Setting(inner.node(value, setting.value.span), setting.span)

@@ -25,6 +25,14 @@ _CONSTANTS = {
     "pi": (math.pi, NUMBER),
     "boltzmann": (1.380649e-23, Type("quantity", units.ENERGY.over(units.TEMPERATURE))),
 }
+_FROM_ELSEWHERE = {
+    "log": "write `ln` or `log10`",
+    "pow": "write a power as `x ^ y`",
+    "exponential": "a constant rate stands on its own, as in `device fan = 2000 FIT`",
+    "mtbf": "write `mttf`",
+    "true": "a condition is a comparison, such as `x > 0`",
+    "false": "a condition is a comparison, such as `x > 0`",
+}
 
 
 def add_standard_params(program: Program) -> None:
@@ -46,7 +54,7 @@ def as_read(scope: Scope, entity: Entity, spelling: str) -> Entity:
     if type(entity) is not Value:
         return entity
     node = entity.term.node
-    if scope.outside and node is scope.outside[0]:
+    if scope.outside and entity is scope.outside[0]:
         return scope.outside[1]
     if scope.function and type(node) is Constant:
         entity = entity.with_term(Term("const", (), node.value, entity.term.span))
@@ -106,8 +114,8 @@ def _unknown(scope: Scope, name: tree.Name) -> RelangError:
         hint = f"did you mean `{holder.qualified(text)}`?"
     elif text == "none":
         hint = "`none` stands only in a table's cell, or as a parameter's default"
-    elif text == "log":
-        hint = "write `ln` or `log10`"
+    elif text in _FROM_ELSEWHERE:
+        hint = _FROM_ELSEWHERE[text]
     elif units.named_unit(text) and span.source.text[: span.start].rstrip().endswith(("*", "/")):
         hint = f"a unit follows its number with no spaces inside; on its own, write `1 {text}`"
     else:

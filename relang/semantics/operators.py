@@ -15,13 +15,15 @@ from relang.semantics.conversion import (
     scaled_reading,
     unify,
 )
-from relang.semantics.temperatures import Cause, Undecided, use_as
+from relang.semantics.temperatures import LEAST_READING, Cause, Undecided, use_as
 from relang.semantics.terms import Term, Value, const, operation
 from relang.semantics.types import DIFFERENCE, EITHER, READING, TRUTH, Type
 from relang.semantics.wording import as_difference, describe, quoted, repair
+from relang.syntax import tree
 from relang.units import Dimension
 
 MAX_DIMENSION_EXPONENT = 100
+_COLDEST_REFERENCE = 20
 
 _COMPARISONS = {"<": "lt", "<=": "le", ">": "gt", ">=": "ge", "==": "eq", "!=": "ne"}
 
@@ -52,6 +54,27 @@ def multiply(left: Value, right: Value, divides: bool, span: Span) -> Value:
     if type_.dimension.temperature == 1:
         result.scaled = _holds_reading(left) or (_holds_reading(right) and not divides)
     return result
+
+
+def refuse_degrees_as_step(dividend: Value, divisor: Operand) -> None:
+    """`(t - 25 degC) / 10 degC` would divide by 283 K, and `t / 1 degC` by 274 K."""
+    value, span = divisor
+    if value.type != READING or not isinstance(value.literal, tree.Number):
+        return
+    degrees = float(value.literal.digits)
+    # In `ea / boltzmann / 25 degC` a reference temperature is meant, and those are warmer.
+    is_step = dividend.term.op == "sub" or 0 < degrees < _COLDEST_REFERENCE
+    if dividend.type == READING and degrees == 1:
+        hint = "for the number of degrees Celsius, write `(t - 0 degC) / 1 K`"
+    elif dividend.type == DIFFERENCE and is_step and degrees > 0:
+        hint = as_difference(value)
+    else:
+        return
+    kelvin = value.literal.unit.exact(value.literal.digits)
+    message = (
+        f"{quoted(span)} is a temperature, not a difference, so this divides by {kelvin:.5g} K"
+    )
+    raise error(message, span, hint)
 
 
 def _holds_reading(value: Value) -> bool:
@@ -91,8 +114,9 @@ def add(left: Operand, right: Operand, subtracts: bool, span: Span) -> Value:
             raise error(message, span, as_difference(b))
         convert(a, READING, "", a_span)
         return Value(term, DIFFERENCE)
-    if subtracts and kinds[1] == "either":
-        # `t - 10 K` is a reading and `t - 300 K` a difference; only the use can tell.
+    is_small = b.literal is not None and _size(b) < LEAST_READING
+    if subtracts and kinds[1] == "either" and not is_small:
+        # `t - x` is a reading for 10 K and a difference for 300 K; only the use can tell.
         size = 300 - (b.undecided.size if b.undecided else 0)
         undecided = Undecided(abs(size), [Cause(b.undecided, "difference", "reading")])
         return Value(term, EITHER, a.unit if size > 150 else None, undecided=undecided)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 from relang import units
 from relang.diagnostics import RelangError, Span, error
@@ -21,7 +22,8 @@ from relang.syntax import tree
 
 def define_let(module: Module, let: tree.Let) -> Value:
     scope = Scope(module.program, module, module.qualified(let.name.text))
-    return scope.sealed(scope.value(let.value), let.value.span)
+    # A value of its own even for `let a = b`, since a setting of `b` tells the two names apart.
+    return replace(scope.sealed(scope.value(let.value), let.value.span))
 
 
 def define_param(module: Module, declaration: tree.Param) -> Value:

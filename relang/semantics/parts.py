@@ -61,6 +61,8 @@ class Pick:
     group: Copies
     index: Node
     span: Span
+    cause: CommonCause | None = None
+    """For a group declared as `common_cause(...)`."""
 
 
 @dataclass(eq=False, slots=True)

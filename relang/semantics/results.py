@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from relang import units
+from relang.diagnostics import error
 from relang.semantics.arguments import bind, called_name
 from relang.semantics.blocks import single_part
+from relang.semantics.parts import Pick
 from relang.semantics.scope import Scope
 from relang.semantics.terms import Value, special
 from relang.semantics.types import NUMBER, RATE, TIME, Type
@@ -28,6 +30,9 @@ def result(scope: Scope, call: tree.Call) -> Value:
     names, type_ = RESULTS[op]
     arguments = bind(call, names, [name for name in names if name != "t"])
     parts = [single_part(scope, arguments[name]) for name in ("x", "part") if name in arguments]
+    if op == "birnbaum" and isinstance(parts[1], Pick) and parts[1].cause:
+        message = "`birnbaum` has no value for one of the copies that share a `common_cause`"
+        raise error(message, arguments["part"].span, "ask for the block that holds them")
     terms = [
         scope.typed(arguments[name], wanted, what).term
         for name, wanted, what in (("t", TIME, "`t`"), ("failed", NUMBER, "the share that failed"))

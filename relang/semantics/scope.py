@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 from relang.diagnostics import Span, error
 from relang.semantics.conversion import convert
 from relang.semantics.entities import DeviceView, Entity, Function, TableRow
-from relang.semantics.graph import Node
+from relang.semantics.graph import Constant, Node
 from relang.semantics.namespace import Namespace
 from relang.semantics.sealing import node_of
-from relang.semantics.terms import Value, leaf
+from relang.semantics.terms import Value, const, leaf, operation
 from relang.semantics.types import Type
 from relang.semantics.wording import describe_entity, quoted
 from relang.syntax import tree
@@ -34,12 +34,14 @@ class Scope:
     """The function whose body this is."""
     mission: str | None = None
     in_phase: bool = False
-    outside: tuple[Node, Value] | None = None
+    outside: tuple[Value, Value] | None = None
     """In a setting: its param, and the value for which that stands on the right side."""
     address: str | None = None
     """Literals become inputs at this address; without one, constants."""
     whole: tree.Expression | None = None
     """The expression that has the address."""
+    taken: frozenset[str] | None = None
+    """In a device's rate: the argument names that are kept for the call at the head of its chain."""
     guarded: bool = False
     """In a branch that may not be taken."""
     mentioned: dict[str, Value] | None = None
@@ -83,6 +85,12 @@ class Scope:
 
     def node(self, value: Value, span: Span) -> Node:
         return value.term.node or node_of(value.term, span, self.owner)
+
+    def count(self, value: Value, span: Span) -> Node:
+        """A node that stands at `span` even for a param, so that a wrong count is reported there."""
+        if not isinstance(value.term.node, Constant):
+            value = value.with_term(operation("add", span, value.term, const(0)))
+        return self.node(value, span)
 
     def sealed(self, value: Value, span: Span) -> Value:
         """The value as one leaf, so that all who read it share one computation."""

@@ -110,6 +110,7 @@ class Sealer:
                     refusal.hint,
                     shown,
                     refusal.keys,
+                    refusal.is_omission,
                 )
             )
 

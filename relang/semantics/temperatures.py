@@ -13,6 +13,9 @@ from relang.diagnostics import Span
 
 Role = Literal["reading", "difference"]
 
+LEAST_READING = 100.0
+"""In kelvin. A smaller bare literal, whose uses leave its kind open, is taken as a difference."""
+
 
 class Cause(NamedTuple):
     """What an operand must be if the result is a reading, and if it is a difference."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from relang.diagnostics import Span, error
 from relang.semantics.entities import Table
 from relang.semantics.formula import Formula, Link, Origin
-from relang.semantics.graph import Apply, Node, Output, Param
+from relang.semantics.graph import Apply, Constant, Input, Node, Output, Param
 from relang.semantics.sealing import Sealer
 from relang.semantics.terms import Term, Value, operands_first
 from relang.syntax import tree
@@ -80,18 +80,24 @@ class Template:
         formula, origin, nodes, _ = self.sealed
         return Apply(formula, (*arguments, *nodes), origin, span, owner)
 
-    def read(self, name: str, apply: Apply, span: Span) -> Node:
-        """A link or a parameter of one call."""
-        if name in self.sealed.outputs:
-            return Output(apply, self.sealed.outputs[name])
-        slots = list(self.slots.values())
-        if name in self.slots:
-            return apply.args[slots.index(self.slots[name])]
+    def read(self, name: str, apply: Apply, span: Span, of_device: bool) -> Node:
+        """A link or a parameter of one call.
+
+        A device's call is checked anyway, so its link is cut loose from the arguments that it does
+        not need: `d.pi_Q` stays one number while the temperature varies.
+        """
+        given = dict(zip(self.slots.values(), apply.args, strict=False))
+        if name in self.slots and name not in self.sealed.outputs:
+            return given[self.slots[name]]
         term = (self.parameters.get(name) or self.lines[name].value).term
+        slots = [each for each in operands_first([term]) if each in given]
         sealer = Sealer([term], slots, span, self.name)
+        arguments = (*map(given.__getitem__, slots), *sealer.nodes)
+        needs_all = all(n in arguments or isinstance(n, Input | Constant) for n in apply.args)
+        if name in self.sealed.outputs and (needs_all or not of_device):
+            return Output(apply, self.sealed.outputs[name])
         sealer.add_checks([term])
         origin = Origin(tuple(sealer.spans), tuple(sealer.checks))
-        arguments = (*apply.args[: len(slots)], *sealer.nodes)
         return Apply(sealer.formula([term]), arguments, origin, apply.span, apply.owner)
 
     def _roots(self) -> list[Term]:

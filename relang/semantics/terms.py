@@ -57,6 +57,7 @@ class Refusal:
     labels: tuple[Label, ...] = ()
     keys: tuple[str, ...] = ()
     severity: Literal["error", "warning"] = "error"
+    is_omission: bool = False
 
 
 class Called(NamedTuple):

@@ -25,9 +25,15 @@ def _require_top_level(scope: Scope, call: tree.Call) -> None:
         raise error(message, call.span, "pass the value in as an argument")
 
 
-def _between(scope: Scope, ends: list[tree.Expression], what: str, along: Term) -> Value:
+def _between(
+    scope: Scope, ends: list[tree.Expression], what: str, along: Term, rising: bool = False
+) -> Value:
     operands = [(scope.quantity(end, what), end.span) for end in ends]
     (first, last), pattern = unify(operands, what)
+    if rising:
+        span, labels = ends[0].span, (pattern.label("lo"), pattern.label("hi"))
+        refusal = Refusal("`uniform` takes the lower bound first", span, labels=labels)
+        first = checked(first, operation("gt", span, first, last), refusal, first, last)
     change = operation("mul", along.span, operation("sub", along.span, last, first), along)
     return pattern.with_term(operation("add", along.span, first, change))
 
@@ -74,7 +80,8 @@ def spread(scope: Scope, call: tree.Call) -> Value:
     if name == "uniform":
         arguments = bind(law, ("lo", "hi"))
         ends = [arguments["lo"], arguments["hi"]]
-        return _between(scope, ends, "the bounds of `uniform`", special("uniform", span))
+        along = special("uniform", span)
+        return _between(scope, ends, "the bounds of `uniform`", along, rising=True)
     arguments = bind(law, ("mean", "sd"))
     centre = scope.quantity(arguments["mean"], "`mean`")
     sd = scope.typed(arguments["sd"], computed(centre.type.dimension), "`sd`")

@@ -327,6 +327,9 @@ def _separator(scene: _Scene) -> RelangError | None:
         return None
     if meant := nearest(scene.text, expected & KEYWORDS, 1) if len(scene.text) > 2 else None:
         return scene.error(f"`{scene.text}` is not a keyword", f"did you mean `{meant[0]}`?")
+    if scene.text == "with":
+        hint = "write `model(...) with (pi_T = 5.7)`, before any further factor"
+        return scene.error("`with` must follow the call of a model", hint)
     if "," in expected:
         return scene.error(f"a comma or an operator is missing before `{scene.text}`")
     if expected & {"_END", "$END"} and (scene.text in FORMS or scene.after.startswith("=")):
