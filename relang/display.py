@@ -47,8 +47,8 @@ def percent(fraction: float, digits: int = 3) -> str:
 
 def reliability(survived: float, failed: float) -> str:
     """A probability of survival, with enough digits that a small risk does not read as none."""
-    if failed <= 0 or failed >= 0.01 or math.isnan(failed):
+    if failed <= 0 or not survived >= 0.1:
         return percent(survived, 4)
     if failed < 1e-7:
         return f"1 - {number(failed, 3)}"
-    return percent(survived, 2 - math.floor(math.log10(failed)))
+    return f"{100 * survived:.{max(2, -1 - math.floor(math.log10(failed)))}f}%"

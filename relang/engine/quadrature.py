@@ -19,6 +19,7 @@ from relang.engine.tape import Var, recording
 
 # A tenth of the 1e-6 that results promise, since a Weibull shape magnifies an error in exposure.
 TOLERANCE = 1e-7
+MOST_CELLS = 500_000
 MOST_ELEMENTS = 30_000_000
 _NEGLIGIBLE = 1e-290
 
@@ -145,7 +146,7 @@ def _refine(
         split = (errors > (fair if len(starts) == 1 else fair[:, cells.owner])).any((0, 2))
         middles = (cells.low + cells.high) / 2
         split &= (cells.low < middles) & (middles < cells.high)
-        if not split.any() or integrals.size > MOST_ELEMENTS:
+        if not split.any() or integrals.size > MOST_ELEMENTS or len(split) > MOST_CELLS:
             raise error(
                 "this changes too abruptly or too often to be integrated to 1e-6",
                 span,

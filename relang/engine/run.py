@@ -201,4 +201,10 @@ class Run:
             return Var(points.draws[node])
         if node.op in SIGNALS:
             return self.timed_signal(node).at(points)
-        return self.remembered(node, lambda: REDUCTIONS[node.op](self, node), node.span)
+        return self.remembered(node, lambda: self._reduction(node), node.span)
+
+    def _reduction(self, node: Special) -> Var:
+        value = REDUCTIONS[node.op](self, node)
+        unexplained = np.isnan(value.value) & ~self.faults.invalid
+        problem = f"`{node.op}` gives no number here: a rate or a time is too large to work with"
+        return self.faults.refuse(value, unexplained, node.span, lambda _: problem)

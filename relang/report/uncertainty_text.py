@@ -37,7 +37,8 @@ def estimate_text(estimate: Estimate, unit: str) -> str:
 def odds_text(probability: Estimate, samples: int) -> str:
     if probability.value in (0, 1):
         return f"{'all' if probability.value else 'none'} of {samples:,} samples"
-    return estimate_text(Estimate(100 * probability.value, 100 * probability.error), "%")
+    percent = Estimate(100 * probability.value, 100 * probability.error)
+    return f"{estimate_text(percent, '%')} of samples"
 
 
 def index_text(estimate: Estimate) -> str:

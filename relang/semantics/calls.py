@@ -21,6 +21,9 @@ from relang.syntax import tree
 
 Argument = tuple[Value | TableColumn, Span]
 
+MAX_CALL_DEPTH = 500
+"""Each function holds a copy of those that it calls, so a chain costs the square of its length."""
+
 
 def split_overrides(expression: tree.Expression) -> tuple[tree.Expression, list[tree.Setting]]:
     overrides: list[tree.Setting] = []
@@ -89,6 +92,10 @@ def apply_function(
 ) -> Value:
     """Calls a function with arguments that already have its parameters' types."""
     template = _template(scope, function, arguments, tuple(sorted(links or ())))
+    if scope.function:
+        scope.function.call_depth = max(scope.function.call_depth, function.call_depth + 1)
+        if function.call_depth >= MAX_CALL_DEPTH:
+            raise error(f"functions call one another more than {MAX_CALL_DEPTH} deep", span)
     named = {**arguments, **links} if links else arguments
     values = [(v, at) for v, at in map(named.__getitem__, template.slots) if type(v) is Value]
     if scope.function or scope.guarded or not template.is_formula:

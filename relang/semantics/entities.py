@@ -88,6 +88,7 @@ class Function:
     required: tuple[str, ...]
     templates: dict[Hashable, Template] = field(default_factory=dict)
     is_being_checked: bool = False
+    call_depth: int = 1
 
     @property
     def is_model(self) -> bool:
