@@ -18,6 +18,7 @@ from relang.engine.stage import WITHIN_PHASE, Stage
 from relang.engine.tape import Var, recording
 from relang.semantics.formula import Formula
 from relang.semantics.graph import Apply, Node
+from relang.symbolic.guards import needs
 from relang.symbolic.kernels import kernel
 
 _ROWS_ON_A_MESH = 32
@@ -84,9 +85,8 @@ def _liveness(formula: Formula, values: Sequence[Array]) -> dict[int, Array]:
         op, operands, _ = formula.steps[number]
         for position, operand in enumerate(operands):
             here = live[number]
-            if position and op in ("if", "and", "or"):
-                holds = values[operands[0]] != 0
-                here = here & (~holds if op == "or" or position == 2 else holds)
+            if (truth := needs(op, position)) is not None:
+                here = here & ((values[operands[0]] != 0) == truth)
             live[operand] = live[operand] | here if operand in live else here
     return live
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 
 from relang.semantics.formula import Formula
+from relang.symbolic.guards import Guard, guards
 from relang.symbolic.pieces import cut, partial_code, value_code
 
 _VARIABLE = re.compile(r"\b[vg]\d+\b")
@@ -31,14 +32,10 @@ _TABLES = {"row": "Rows", "band": "Bands", "cell": "Cells"}
 
 def values_source(formula: Formula) -> str:
     program = _Program(formula, {*formula.outputs, *formula.failures})
-    needed = {*formula.outputs, *formula.failures}
-    for index in reversed(range(len(formula.steps))):
-        if index in needed:
-            needed.update(formula.steps[index].args)
     groups = [
         [program.number(index) for index in formula.outputs],
         [program.truth(index) for index in formula.failures],
-        list(dict.fromkeys(code for index in sorted(needed) for code in program.switches(index))),
+        program.switches(),
     ]
     return program.source("args", _tuple([_tuple(group) for group in groups]))
 
@@ -68,14 +65,17 @@ def pullback_source(formula: Formula, position: int) -> str:
 
 
 class _Program:
-    """Single assignments: `v` and a step's number for its value, `g` for an adjoint.
+    """Single assignments: `v` and a step's number for its value, `g` for anything else.
 
-    Truths are held as booleans and rows as integers until something needs them as numbers.
+    Truths are held as booleans and rows as integers until something needs them as numbers. A
+    branch that no element takes is skipped, and a scalar stands in for each of its steps.
     """
 
     def __init__(self, formula: Formula, kept: Collection[int]) -> None:
         self._steps = formula.steps
         self._pieces = cut(formula.steps, kept)
+        self._guards = guards(formula.steps, kept)
+        self._masks: dict[Guard, tuple[str, str]] = {}
         self._constants: dict[str, str] = {}
         self._assignments: list[tuple[str, str]] = []
         self._names: dict[int, str] = {}
@@ -83,8 +83,9 @@ class _Program:
         for index, step in enumerate(formula.steps):
             if step.op == "const":
                 self._names[index] = self._constant(f"numpy.float64({_literal(step.data)})")
-            elif code := self._code(index):
+            elif index in self._guards and (code := self._code(index)):
                 self._names[index] = f"v{index}"
+                code = code if step.op == "arg" else self._if_live(index, code, self._blank(index))
                 self._assignments.append((f"v{index}", code))
 
     def number(self, index: int) -> str:
@@ -95,10 +96,24 @@ class _Program:
     def truth(self, index: int) -> str:
         return self._names[index] if index in self._truths else f"({self._names[index]} != 0)"
 
-    def switches(self, index: int) -> list[str]:
+    def switches(self) -> list[str]:
+        """Zero where they are not live, or a branch not taken would cost the integrator cells."""
+        found: dict[str, Guard] = {}
+        for index, guard in sorted(self._guards.items()):
+            for step, code in self._switches_of(index):
+                live = guard | self._guards[step]
+                found[code] = found.get(code, live) & live
+        return [
+            "numpy.where({1}, {0}, False) if {2} else False".format(code, *self._mask(guard))
+            if guard
+            else code
+            for code, guard in found.items()
+        ]
+
+    def _switches_of(self, index: int) -> list[tuple[int, str]]:
         """Each comparison of a condition counts, as `a < x and x < b` is false on both sides."""
         if self._steps[index].op != "if":
-            return [code] if (code := self.switch(index)) else []
+            return [(index, code)] if (code := self._switch(index)) else []
         conditions = [self._steps[index].args[0]]
         seen, found = set(conditions), []
         for condition in conditions:
@@ -107,10 +122,10 @@ class _Program:
                 conditions += [arg for arg in args if arg not in seen]
                 seen.update(args)
             else:
-                found.append(self.truth(condition))
+                found.append((condition, self.truth(condition)))
         return found
 
-    def switch(self, index: int) -> str | None:
+    def _switch(self, index: int) -> str | None:
         op, args, _ = self._steps[index]
         if op == "if":
             return self.truth(args[0])
@@ -122,7 +137,7 @@ class _Program:
         """What a step's adjoint adds to those of its operands."""
         op, args, _ = self._steps[index]
         if op == "if" or op in _EXTREMES:
-            first = self.switch(index)
+            first = self._switch(index)
             return [
                 (args[-2], f"numpy.where({first}, {adjoint}, 0.0)"),
                 (args[-1], f"numpy.where({first}, 0.0, {adjoint})"),
@@ -135,18 +150,17 @@ class _Program:
         for position, operand in enumerate(operands):
             negated, factors = partial_code(shape, position)
             product = ", ".join(factors).format(*names, value=self._names[index])
-            code = f"runtime.chain({adjoint}, {product})" if factors else adjoint
+            code = adjoint
+            if factors:
+                zero = self._constant("numpy.float64(0.0)")
+                code = f"({self._if_live(index, f'runtime.chain({adjoint}, {product})', zero)})"
             found.append((operand, f"-{code}" if negated else code))
         return found
 
     def accumulate(self, totals: dict[int, str], key: int, code: str) -> None:
         if key in totals:
             code = f"{totals[key]} + {code}"
-        if not code.isidentifier():
-            name = f"g{len(self._assignments)}"
-            self._assignments.append((name, code))
-            code = name
-        totals[key] = code
+        totals[key] = code if code.isidentifier() else self._assign(code)
 
     def source(self, parameters: str, result: str) -> str:
         """Only what the result needs. Arrays are dropped early, so that their memory is reused."""
@@ -161,6 +175,31 @@ class _Program:
         lines = [f"{name} = {code}" for code, name in self._constants.items()]
         lines += [f"def run({parameters}):", *(f"    {line}" for line in reversed(backwards))]
         return "\n".join(lines)
+
+    def _assign(self, code: str) -> str:
+        name = f"g{len(self._assignments)}"
+        self._assignments.append((name, code))
+        return name
+
+    def _mask(self, guard: Guard) -> tuple[str, str]:
+        """The names of where a guard holds, and of whether it does anywhere."""
+        if guard not in self._masks:
+            condition, truth = last = max(guard)
+            code = self.truth(condition) if truth else f"~{self.truth(condition)}"
+            if rest := guard - {last}:
+                code = f"{self._mask(rest)[0]} & {code}"
+            mask = self._assign(code)
+            self._masks[guard] = mask, self._assign(f"numpy.count_nonzero({mask})")
+        return self._masks[guard]
+
+    def _if_live(self, index: int, code: str, otherwise: str) -> str:
+        known = frozenset(each for each in self._guards[index] if each[0] < index)
+        return f"{code} if {self._mask(known)[1]} else {otherwise}" if known else code
+
+    def _blank(self, index: int) -> str:
+        is_row = self._steps[index].op in ("row", "band")
+        kind = "bool_" if index in self._truths else "intp" if is_row else "float64"
+        return self._constant(f"numpy.{kind}(0)")
 
     def _constant(self, code: str) -> str:
         return self._constants.setdefault(code, f"c{len(self._constants)}")

@@ -20,8 +20,8 @@ class Kernel:
     """Arguments are float64 arrays that broadcast together, and the caller sets `np.errstate`.
 
     Each result has the smallest shape that holds it and may be an argument itself, so it must not
-    be written to. Both branches of an `if` are computed: a floating-point flag may come from the
-    one not taken.
+    be written to. A branch that any element takes is computed for all, so a floating-point flag may
+    come from an element that does not take it.
     """
 
     def __init__(self, formula: Formula) -> None:

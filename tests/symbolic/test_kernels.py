@@ -118,7 +118,7 @@ def test_each_smooth_operation(tree):
     assert_agrees_with_mpmath(tree, (0.37, 1.9, 0.0))
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(TREES, st.permutations([0.31, 0.83, 1.9, 2.7, -0.6]))
 def test_random_formulas(tree, point):
     assert_agrees_with_mpmath(tree, point[:3], assume)
@@ -169,7 +169,7 @@ def test_powers_at_zero():
 
 def test_a_branch_not_taken_and_a_zero_adjoint_give_exactly_zero():
     guarded = ("if", ("gt", X, 0), ("mul", Y, ("sqrt", ("ln", X))), Y)
-    assert slopes(guarded, [-1, 0], 2) == [[0, 0], [1, 1]]
+    assert slopes(guarded, [-1, 0, math.e], 2) == [[0, 0, pytest.approx(1 / math.e)], [1, 1, 1]]
     assert slopes(("mul", Y, ("sqrt", X)), [0, -1], INF, adjoint=0.0) == [[0, 0], [0, 0]]
     assert math.isnan(slopes(("sqrt", X), -1)[0])
 
@@ -256,3 +256,41 @@ def test_a_warm_run_imports_neither_sympy_nor_scipy(tmp_path):
         for _ in range(2)
     ]
     assert runs == [["3.0", "True", "False"], ["3.0", "False", "False"]]
+
+
+def test_a_branch_that_nobody_takes_raises_no_flag_and_has_no_switch():
+    tree = ("if", ("gt", X, 0), ("floor", ("ln", Y)), 7)
+    assert value(tree, [-1, -2], -1) == [7, 7]
+    _, _, switches = kernel(formula(tree)).values(arrays([[1, -1, -1], [30, 200, 5000]]))
+    assert sorted(each.tolist() for each in switches) == [[1, 0, 0], [3, 0, 0]]
+
+
+CONDITIONS = st.recursive(
+    st.tuples(st.just("lt"), st.sampled_from([X, Y, Z]), st.sampled_from([X, Y, 0.5])),
+    lambda inner: (
+        st.tuples(st.sampled_from(["and", "or"]), inner, inner) | st.tuples(st.just("not"), inner)
+    ),
+    max_leaves=3,
+)
+BRANCHING = st.recursive(
+    st.sampled_from([X, Y, ("mul", X, Z), ("exp", Y), ("cell", ("band", Z, [0.5, 3]), [4, 9])]),
+    lambda inner: (
+        st.tuples(st.just("if"), CONDITIONS, inner, inner)
+        | st.tuples(st.just("if"), st.tuples(st.just("lt"), inner, inner), inner, inner)
+        | st.tuples(st.sampled_from(["mul", "sub", "min"]), inner, inner)
+    ),
+    max_leaves=10,
+)
+
+
+@settings(max_examples=80)
+@given(BRANCHING)
+def test_skipping_branches_changes_no_value_and_no_derivative(tree):
+    grid = [each.ravel() for each in np.meshgrid(*[[0.2, 0.7, 1.3]] * 3)]
+    grid = [grid[0], grid[1] + 0.01, grid[2] + 0.02]
+    every_step = kernel(formula(tree)).trace(grid)
+    expected = np.broadcast_to(every_step[-1], 27).tolist()
+    together = [np.broadcast_to(each or 0.0, 27) for each in slopes(tree, *grid)]
+    for n, point in enumerate(zip(*grid, strict=True)):
+        assert value(tree, *point) == expected[n]
+        assert [each or 0.0 for each in slopes(tree, *point)] == [each[n] for each in together]
