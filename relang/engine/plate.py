@@ -15,7 +15,7 @@ from relang.engine.signals import progress_of
 from relang.engine.stage import SET, Stage
 from relang.engine.tape import Var, recording
 from relang.engine.wearout_differences import FORWARD, Differences, original_of
-from relang.engine.wearout_mesh import Mesh, polynomial
+from relang.engine.wearout_mesh import Mesh
 from relang.semantics.graph import Special
 from relang.semantics.plate import PlateDesign
 
@@ -80,6 +80,7 @@ class PlateTemperature:
         design, reading, place = node.data
         solution = plate_solution(run, design)
         self._run, self._node, self._steps = run, node, solution.steps
+        self.has_moving_kinks = solution.setup.has_jumps
         first, middle, last = solution.history.readings[:, :, reading, place]
         bend = 2 * (first + last) - 4 * middle
         self._powers = np.array([first, last - first - bend, bend])
@@ -88,7 +89,7 @@ class PlateTemperature:
     def at(self, points: Points) -> Var:
         step, u = self._steps.locate(self._run, points)
         powers = self._powers[:, step]
-        value = u.mapped(polynomial(powers, u.value), lambda: powers[1] + 2 * powers[2] * u.value)
+        value = u * (u * powers[2] + powers[1]) + powers[0]
         fixed = replace(points, progress=Var(progress_of(points).value))
         return self._differences.attach(value, lambda run: run.timed_signal(self._node).at(fixed))
 

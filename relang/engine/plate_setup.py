@@ -45,6 +45,7 @@ class PlateSetup:
         self._rows = {node: row for row, node in enumerate(dict.fromkeys(varying))}
         signals = Signals(run, list(self._rows), f"the plate `{body.name}`", body.span)
         fit = signals.fit(_LOAD_TOLERANCE, fewest=4)
+        self.has_jumps = fit.has_jumps
         if like and (len(like) != len(fit.mesh) or not fit.has_kinks):
             fit = Fit(like, signals.on(like), False, False)
         if len(fit.mesh) > MOST_STEPS:

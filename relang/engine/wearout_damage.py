@@ -58,7 +58,7 @@ def apply_law(law: Law, supplied: Mapping[str, Var], fixed: Sequence[Var], run: 
     ]
     suspect = not np.isfinite(result).all()
     if suspect or any(wrong.any() for wrong in errors):
-        batch = Batch(law.call.formula, 0, SET, [law.call])
+        batch = Batch(law.call.formula, 0, SET if run.mission.phases else 0, [law.call])
         result = np.where(
             blame(batch, values, errors, suspect, run.whole, run.faults), np.nan, result
         )

@@ -41,6 +41,12 @@ def by_differences(result: Var) -> tuple[str, ...]:
     return tuple(reasons)
 
 
+def switches_in(run: Run, node: Node) -> bool:
+    """Whether a response behind `node` kinks at a time that inputs move, as its extremes may."""
+    signals = (signal for stage in run.stages for signal in stage.timed_signals([node]))
+    return any(getattr(run.timed_signal(signal), "has_moving_kinks", False) for signal in signals)
+
+
 def original_of(run: Run) -> Run | None:
     """The run of which this one is a nudged copy."""
     return run.remembered(original_of, lambda: None)

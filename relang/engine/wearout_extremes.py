@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from relang.arrays import Array
 from relang.engine.tape import Var, is_tracking, recording, where
-from relang.engine.wearout_mesh import NODES, Fit, Mesh, Signals, polynomial, run_apart
+from relang.engine.wearout_mesh import NODES, Fit, Mesh, Signals, run_apart
 from relang.physics.rainflow import turning_points
 
 if TYPE_CHECKING:
     from relang.engine.run import Run
 
 _NOISE = 1e-12
-_LAST = len(NODES) - 1
-_LOOKS = np.linspace(0, 1, 9)
-_PROBE = 1e-3
+_GAPS = np.array([NODES[1], *np.diff(NODES), 0.0])
+_ROUNDS = 10
+_MANY = 50_000
+_PROBE = 2e-3
 """The share of a piece over which a smooth extreme's parabola is taken."""
 
 
@@ -49,10 +51,8 @@ def padded(columns: Sequence[Array]) -> Array:
 
 def find_extremes(run: Run, signal: Signals, fit: Fit, repeating: bool) -> Extremes:
     kept = lasting(run, fit)
-    with recording(False):
-        fit = fit._replace(mesh=fit.mesh.take(kept), values=Var(fit.values.value[:, :, kept]))
-        mesh, powers = fit.mesh, fit.powers().value
-    series = fit.values.value[0].transpose(2, 1, 0).reshape(-1, len(mesh) * len(NODES))
+    mesh, sampled = fit.mesh.take(kept), fit.values.value[0][:, kept]
+    series = sampled.transpose(2, 1, 0).reshape(-1, len(mesh) * len(NODES))
     resolution = _NOISE * np.abs(series).max(1)
     found = [turning_points(s, repeating, r) for s, r in zip(series, resolution, strict=True)]
     counts, turns, samples = list(map(len, found)), padded(found), np.arange(len(series))
@@ -64,58 +64,63 @@ def find_extremes(run: Run, signal: Signals, fit: Fit, repeating: bool) -> Extre
     sign[last, samples] = -sign[last - 1, samples]
     if not repeating:
         sign[0] = sign[last, samples] = 0
-    is_smooth = np.zeros(turns.shape, bool)
-    if len(powers) > 2:
-        # A turn at the start of a piece may stand for one near the end of the piece before.
-        brackets = [
-            (piece, NODES[np.maximum(node - 1, 0)], NODES[np.minimum(node + 1, _LAST)]),
-            (
-                np.where(node == 0, piece - 1, piece) % len(mesh),
-                NODES[np.where(node == 0, _LAST - 1, node)],
-                np.where(node == 0, 1.0, u),
-            ),
-        ]
-        for inside, low, high in brackets:
-            guess = _highest(sign * powers[:, inside, samples], low, high)
-            better = (guess > low) & (guess < high) & (sign != 0)
-            rows = np.flatnonzero(better.any(1))
-            if len(rows):
-                with recording(False):
-                    shift = _to_vertex(signal, mesh, inside[rows], guess[rows]).value[0]
-                    guess[rows] = np.clip(guess[rows] + shift, low[rows], high[rows])
-                    reached = values.copy()
-                    reached[rows] = signal.at(mesh, inside[rows], guess[rows]).value[0]
-                better &= sign * (reached - values) > resolution
-                piece, u = np.where(better, inside, piece), np.where(better, guess, u)
-                values, is_smooth = np.where(better, reached, values), is_smooth | better
+    search = _Search(signal, mesh, sign, resolution)
+    with recording(False):
+        if len(fit.powers().value) > 2:
+            piece, u, values = search.close_in(piece, node, values)
 
     if not is_tracking(run.inputs):
         return Extremes(Var(values[None]), mesh.times(run, piece, Var(u[None])), counts, resolution)
     # An extreme's value is blind to a small move in time, but a cycle's duration is not.
-    shift_of = where(is_smooth, _to_vertex(signal, mesh, piece, u), 0.0)
-    times = mesh.times(run, piece, shift_of - shift_of.value + u)
+    shift = search.to_vertex(piece, u)
+    times = mesh.times(run, piece, shift - shift.value + u)
     return Extremes(signal.at(mesh, piece, u), times, counts, resolution)
 
 
-def _highest(powers: Array, low: Array, high: Array) -> Array:
-    """Where each polynomial is highest in its bracket: the best of a few looks, then Newton."""
-    best, height = low, polynomial(powers, low)
-    for share in _LOOKS[1:]:
-        look = low + share * (high - low)
-        tried = polynomial(powers, look)
-        best, height = np.where(tried > height, look, best), np.maximum(tried, height)
-    slope = np.polynomial.polynomial.polyder(powers)
-    bend = np.polynomial.polynomial.polyder(slope)
-    for _ in range(3):
-        curvature = polynomial(bend, best)
-        step = np.where(curvature < 0, polynomial(slope, best) / curvature, 0.0)
-        best = np.clip(best - step, low, high)
-    return best
+@dataclass(frozen=True)
+class _Search:
+    """`sign` is 1 at a peak, -1 at a valley, and 0 at an end that must stay where it is."""
 
+    signal: Signals
+    mesh: Mesh
+    sign: Array
+    resolution: Array
 
-def _to_vertex(signal: Signals, mesh: Mesh, piece: Array, u: Array) -> Var:
-    """From `u` to the vertex of the true signal's parabola near it; 0 where that is not close."""
-    middle = np.clip(u, _PROBE, 1 - _PROBE)
-    before, at, after = (signal.at(mesh, piece, middle + side * _PROBE) for side in (-1, 0, 1))
-    shift = (before - after) / (before - 2 * at + after) * (_PROBE / 2) + (middle - u)
-    return where(np.abs(shift.value) < 0.1, shift, 0.0)
+    def close_in(self, piece: Array, node: Array, values: Array) -> tuple[Array, Array, Array]:
+        """Halves the gaps around each turn, then takes a parabola. Gives pieces, u and values."""
+        u, before, after = NODES[node], _GAPS[node], _GAPS[node + 1]
+        for _ in range(_ROUNDS if len(piece) < _MANY else _ROUNDS // 2):
+            before, after = before / 2, after / 2
+            early, late = self._values(piece, u - before), self._values(piece, u + after)
+            goes_back = self._beats(early, values) & ~self._beats(late, early)
+            goes_on = self._beats(late, values) & ~goes_back
+            u = u + np.select([goes_back, goes_on], [-before, after], 0.0)
+            values = np.select([goes_back, goes_on], [early, late], values)
+            before, after = np.where(goes_on, after, before), np.where(goes_back, before, after)
+        piece, u = self._wrapped(piece, u)
+        vertex = np.clip(u + self.to_vertex(piece, u).value[0], 0, 1)
+        reached = self._values(piece, vertex)
+        moves = (self.sign != 0) & (vertex != u) & ~self._beats(values, reached)
+        return piece, np.where(moves, vertex, u), np.where(moves, reached, values)
+
+    def to_vertex(self, piece: Array, u: Array) -> Var:
+        """From `u` to the vertex of the signal's parabola; 0 at a corner or on a plateau."""
+        middle = np.clip(u, _PROBE, 1 - _PROBE)
+        looks = middle - _PROBE, middle, middle + _PROBE
+        early, at, late = (self.signal.at(self.mesh, piece, look) for look in looks)
+        bend = early - 2 * at + late
+        shift = (early - late) / bend * (_PROBE / 2) + (middle - u)
+        is_smooth = (u > 0) & (u < 1) & (-self.sign * bend.value > self.resolution)
+        return where(is_smooth & (np.abs(shift.value) < 0.1), shift, 0.0)
+
+    def _beats(self, one: Array, other: Array) -> Array:
+        better: Array = self.sign * (one - other) > self.resolution
+        return better
+
+    def _wrapped(self, piece: Array, u: Array) -> tuple[Array, Array]:
+        """A turn at the start of a piece may stand for one near the end of the piece before."""
+        return (piece - (u < 0)) % len(self.mesh), u + (u < 0)
+
+    def _values(self, piece: Array, u: Array) -> Array:
+        values: Array = self.signal.at(self.mesh, *self._wrapped(piece, u)).value[0]
+        return values

@@ -12,7 +12,7 @@ from relang.arrays import Array
 from relang.engine.points import Points
 from relang.engine.signals import progress_of
 from relang.engine.stage import Stage
-from relang.engine.tape import Var, derived, join
+from relang.engine.tape import Var, derived, join, where
 from relang.engine.wearout_differences import Differences
 from relang.engine.wearout_mesh import Signals
 from relang.physics import foster
@@ -20,6 +20,9 @@ from relang.semantics.graph import Special
 
 if TYPE_CHECKING:
     from relang.engine.run import Run
+
+_INSTANT = 1e-100
+"""Seconds. A shorter time constant acts the same, and would overflow."""
 
 
 class FosterResponse:
@@ -30,10 +33,10 @@ class FosterResponse:
         # The error is mostly an oscillation about the true input, which the response averages.
         fit = signal.fit(float(np.clip(1e-11 * len(signal.first_mesh), 1e-7, 1e-5)))
         self._mesh, self._powers = fit.mesh, fit.powers()
-        self._spans = self._mesh.durations(run) / tau
-        self.differences = None
-        if fit.has_jumps:
-            self.differences = Differences(run, node, f"a switch in the input of `{node.data}`")
+        self._spans = self._mesh.durations(run) / where(tau.value < _INSTANT, _INSTANT, tau)
+        self._differences = Differences(run, node, f"a switch in the input of `{node.data}`")
+        self.has_moving_kinks = fit.has_jumps
+        if self.has_moving_kinks:
             self._r, self._powers = Var(self._r.value), Var(self._powers.value)
             self._spans = Var(self._spans.value)
         self._starts = _periodic_starts(self._powers, self._spans)
@@ -43,10 +46,10 @@ class FosterResponse:
         starts, powers, spans = (v.pick(piece) for v in (self._starts, self._powers, self._spans))
         state = _advance(starts, powers, spans, u)
         rise = (state * self._r).sum(0)
-        if self.differences is None:
+        if not self.has_moving_kinks:
             return rise
         fixed = replace(points, progress=Var(progress_of(points).value))
-        return self.differences.attach(rise, lambda run: run.timed_signal(self._node).at(fixed))
+        return self._differences.attach(rise, lambda run: run.timed_signal(self._node).at(fixed))
 
     def breaks(self, stage: Stage) -> Array:
         return self._mesh.breaks(self._run, stage)

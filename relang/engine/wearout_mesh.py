@@ -29,6 +29,8 @@ _TO_POWERS = np.linalg.inv(np.vander(NODES, increasing=True))
 _TO_CHEBYSHEV = np.linalg.inv(np.cos(np.outer(np.arange(5), np.arange(5)) * np.pi / 4))
 _ROUNDING = 1e-13
 _NARROWEST = 1e-14
+_POLE = 1e3
+"""An error of this many times the range first seen, in the narrowest piece, marks a pole."""
 _BISECTIONS = 40
 
 
@@ -88,7 +90,8 @@ class Fit(NamedTuple):
         powers[0] = values.value[0]
         if not is_tracking(values):
             # No input's derivative needs the higher powers, so those that are zero can go.
-            noise = 1e3 * _ROUNDING * np.abs(powers[0]).max()
+            # The more pieces there are, the fewer digits of a progress lie within one.
+            noise = _ROUNDING * max(1e3, len(self.mesh) / 2) * np.abs(powers[0]).max()
             needed = [m for m in range(1, len(powers)) if not np.abs(powers[m]).max() <= noise]
             return Var(powers[: max(needed, default=0) + 1])
         return derived(powers, (values,), lambda a: (np.tensordot(_TO_POWERS.T, a, 1),))
@@ -175,6 +178,7 @@ class Signals:
         kept = []
         lowest: Array | float = np.inf
         highest: Array | float = -np.inf
+        first_range: Array | float = 0.0
         has_kinks = has_jumps = False
         while len(mesh):
             self._check_size(len(mesh) + sum(map(len, meshes)))
@@ -184,13 +188,19 @@ class Signals:
             lowest = np.fmin(lowest, values.min((1, 2))[:, None])
             highest = np.fmax(highest, values.max((1, 2))[:, None])
             allowed = tolerance * (highest - lowest) + _ROUNDING * np.fmax(highest, -lowest)
+            first_range = first_range if meshes else highest - lowest
             switched = np.abs(branches - branches[0]) > 1e-6
             rough = switched.any(0)
             third, fourth = (
                 np.abs(np.einsum("n,rnps->rps", row, values)) for row in _TO_CHEBYSHEV[3:]
             )
             errors = fourth + np.where(rough, 1.0, 0.01)[:, None] * third
-            bad = (errors > allowed).any((0, 2)) & (mesh.high - mesh.low > _NARROWEST)
+            is_divisible = mesh.high - mesh.low > _NARROWEST
+            stuck = ~is_divisible & ~rough
+            if (errors[:, stuck] > np.fmax(allowed, _POLE * first_range)).any():
+                hint = "look for a division by a value that passes through zero"
+                raise error("this reads a signal that changes without bound", self._span, hint)
+            bad = (errors > allowed).any((0, 2)) & is_divisible
             meshes.append(mesh.take(~bad))
             kept.append(Var(values[:, :, ~bad] if bad.any() else values))
 
@@ -267,13 +277,6 @@ def run_apart(groups: Array) -> None:
 
     if len(np.unique(groups)) > 1:
         raise UnevenCounts(groups)
-
-
-def polynomial(powers: Array, u: Array | float) -> Array:
-    value = np.zeros(())
-    for coefficient in powers[::-1]:
-        value = value * u + coefficient
-    return value
 
 
 def _between(low: Array, high: Array, u: Array) -> Array:

@@ -9,9 +9,8 @@ import numpy as np
 from relang.diagnostics import error
 from relang.engine.tape import Var, is_tracking, recording, where
 from relang.engine.wearout_damage import Damage, damage_of, fixed_arguments, warn_of_range
-from relang.engine.wearout_differences import Differences
+from relang.engine.wearout_differences import Differences, switches_in
 from relang.engine.wearout_extremes import find_extremes, padded
-from relang.engine.wearout_foster import FosterResponse
 from relang.engine.wearout_mesh import Fit, Signals
 from relang.physics.rainflow import count_cycles
 from relang.semantics.graph import Special
@@ -22,7 +21,8 @@ if TYPE_CHECKING:
 
 def miner_life(run: Run, node: Special) -> Var:
     life = counted_damage(run, node).life
-    if is_tracking(run.inputs) and _turns_at_a_switch(run, node):
+    has_kinks = temperature_of(run, node)[1].has_kinks
+    if is_tracking(run.inputs) and (has_kinks or switches_in(run, node.args[0])):
         differences = Differences(run, node, "a switch in the signal of `miner_life`")
         return differences.attach(Var(life.value), lambda other: counted_damage(other, node).life)
     return life
@@ -32,7 +32,7 @@ def ordered_signal(run: Run, node: Special) -> Signals:
     """The temperature that `miner_life` or `creep_life` reads."""
     if not run.mission.phases:
         raise error(
-            f"`{node.op}` needs a mission with phases by duration",
+            f"`{node.op}` needs phases by duration, and mission `{run.mission.name}` has none",
             node.span,
             "write one such as `mission lift for 20 yr { phase on for 2 s { ... } ... }`",
         )
@@ -46,7 +46,7 @@ def temperature_of(run: Run, node: Special) -> tuple[Signals, Fit]:
         signal = ordered_signal(run, node)
         # The fit only brackets the extremes, so that of a long profile can afford to be loose.
         with recording(False):
-            return signal, signal.fit(float(np.clip(1e-8 * len(signal.first_mesh), 1e-7, 1e-3)))
+            return signal, signal.fit(float(np.clip(1e-8 * len(signal.first_mesh), 1e-5, 1e-3)))
 
     return run.remembered((Fit, node.args[0]), follow, node.span)
 
@@ -83,11 +83,3 @@ def _count(run: Run, node: Special) -> Damage:
     warn_of_range(run, law, outcome, node.span)
     is_spoilt = np.isnan(resolution + threshold.value)
     return Damage(swing, count, where(is_spoilt, np.nan, outcome.value), run.clock.period, t_on)
-
-
-def _turns_at_a_switch(run: Run, node: Special) -> bool:
-    """Whether an extreme may sit on a kink, and so move with it."""
-    signals = [run.timed_signal(s) for st in run.stages for s in st.timed_signals(node.args[:1])]
-    return temperature_of(run, node)[1].has_kinks or any(
-        isinstance(signal, FosterResponse) and signal.differences for signal in signals
-    )

@@ -92,7 +92,8 @@ class Step(NamedTuple):
     share: float
     """`start` and `share` are fractions of the interval."""
     stiffness: tuple[float, float]
-    """Of the face and of the edges, as the implicit matrix takes them."""
+    assumed: tuple[float, float]
+    """The stiffness of the face and of the edges: as it is, and as the implicit matrix takes it."""
 
 
 class Stepped(NamedTuple):
@@ -108,24 +109,26 @@ class Stepper:
         self.volumes, self.loading = volumes, loading
         self._solvers: dict[tuple[float, ...], Callable[[Array], Array]] = {}
         self._stiffnesses: list[tuple[float, float]] = []
+        areas = volumes.face_area.sum(), volumes.edge_area.sum()
+        self._inertia = volumes.capacity.sum() / np.array(areas)
 
     def plan(self, field: Array, interval: int, start: float, share: float) -> Step:
-        """A step that shares its matrix with earlier ones where the cooling is much the same."""
+        """A step that shares its matrix with earlier ones where the cooling is close enough."""
         load = self.loading.at(interval, start + share / 2)
-        face, edges = (
-            load.face.stiffness(field),
-            load.edges.stiffness(field[self.volumes.edge_nodes]),
-        )
+        rim = field[self.volumes.edge_nodes]
+        actual = load.face.stiffness(field), load.edges.stiffness(rim)
+        seconds = self.loading.durations[interval] * share
+        slack = 0.2 * np.array(actual) + 0.1 * self._inertia / seconds
         for known in self._stiffnesses:
-            if abs(known[0] - face) <= 0.15 * face and abs(known[1] - edges) <= 0.15 * edges:
-                return Step(interval, start, share, known)
-        self._stiffnesses.append((face, edges))
-        return Step(interval, start, share, (face, edges))
+            if abs(known[0] - actual[0]) <= slack[0] and abs(known[1] - actual[1]) <= slack[1]:
+                return Step(interval, start, share, actual, known)
+        self._stiffnesses.append(actual)
+        return Step(interval, start, share, actual, actual)
 
     def take(self, field: Array, step: Step) -> Stepped:
         volumes, loading = self.volumes, self.loading
         seconds = float(loading.durations[step.interval]) * step.share
-        solve = self.solver(1 / (_DIAGONAL * seconds), step.stiffness)
+        solve = self.solver(1 / (_DIAGONAL * seconds), step.assumed)
         steady = loading.steady[step.interval]
         load = loading.at(step.interval, step.start)
         drift: Array | float = 0.0

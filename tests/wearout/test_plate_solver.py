@@ -64,7 +64,7 @@ def test_steps_converge_at_third_order_with_a_wrong_jacobian():
     for count in 32, 64:
         field = np.full(9, 350.0)
         for i in range(count):
-            field = stepper.take(field, Step(0, i / count, 1 / count, (10.0, 0.0))).end
+            field = stepper.take(field, Step(0, i / count, 1 / count, (10.0, 0.0), (10.0, 0.0))).end
         errors.append(field[0] - expected)
     assert np.log2(errors[0] / errors[1]) == pytest.approx(3, abs=0.2)
 
