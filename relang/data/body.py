@@ -112,6 +112,8 @@ def filled_rows(grid: Grid, width: int, first_line: int) -> Iterator[tuple[int, 
     for line, cells in grid.rows(first_line):
         if not "".join(cells).strip() or cells[0].startswith(comment):
             continue
+        if len(cells) == 1 < width and cells[0].startswith("#"):
+            continue
         if len(cells) != width:
             if "".join(cells[width:]).strip() or grid.separator == SPACES:
                 raise TableError(

@@ -8,6 +8,7 @@ from itertools import islice
 from relang.data.faults import TableError, quoted
 from relang.data.grid import SPACES, Grid
 from relang.data.headings import LONGEST_TITLE, folded, split_title
+from relang.data.numbers import is_number
 from relang.diagnostics import nearest
 
 MOST_ROWS_ABOVE_HEADER = 1000
@@ -29,7 +30,7 @@ def best_header(grids: Sequence[Grid], required: Names, optional: Names) -> Head
     """The row that names the most required columns, then the most optional ones."""
     names = {key: [folded(n) for n in group] for key, group in {**required, **optional}.items()}
     stems = {name for group in names.values() for name in group}
-    best, best_score = None, (0, 0, False, False)
+    best, best_score = None, (0, 0, False, False, False)
     for grid in grids:
         # A quotation mark can look unclosed under a separator that is not the file's.
         with suppress(TableError):
@@ -40,7 +41,9 @@ def best_header(grids: Sequence[Grid], required: Names, optional: Names) -> Head
                 titles = _titles(cells, grid)
                 matches = _matches(titles, names)
                 count = sum(key in matches for key in required)
-                score = (count, len(matches), grid.separator != SPACES, len(titles) > 1)
+                # Metadata such as `Altitude,450` can name a column too.
+                only_words = not any(map(is_number, titles))
+                score = (count, len(matches), grid.separator != SPACES, len(titles) > 1, only_words)
                 if matches and score > best_score:
                     best, best_score = Header(grid, line, titles, matches), score
     return best
@@ -66,10 +69,23 @@ def missing_column(
 
 def _titles(cells: Sequence[str], grid: Grid) -> list[str]:
     titles = [" ".join(cell.split()) for cell in cells]
+    if grid.separator == SPACES:
+        titles = _with_their_units(titles)
     # NumPy, gnuplot and MATLAB write the header as a comment.
     if grid.separator == SPACES and titles[0] in ("#", "%"):
         return titles[1:]
     return [titles[0].lstrip("#% ") or titles[0], *titles[1:]]
+
+
+def _with_their_units(words: Sequence[str]) -> list[str]:
+    """`Time [s]` is one title, although spaces separate the columns."""
+    titles = [words[0]]
+    for word in words[1:]:
+        if word.startswith(("[", "(")):
+            titles[-1] += f" {word}"
+        else:
+            titles.append(word)
+    return titles
 
 
 def _matches(titles: Sequence[str], names: Names) -> dict[str, list[int]]:

@@ -43,7 +43,7 @@ _SPELLINGS = {
     "FIT": "fit fits",
 }
 _BY_SPELLING = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
-_NO_UNIT = {"", "-", "--", "–", "—"}
+NO_UNIT = {"", "-", "--", "–", "—"}
 
 
 def folded(name: str) -> str:
@@ -65,7 +65,7 @@ def split_title(title: str) -> tuple[str, str | None]:
 def label_units(label: str) -> list[Unit]:
     """The units that a label can mean, likeliest first: `C` is degC before it is a coulomb."""
     label = re.sub(r"\s+", "", label.removeprefix("in "))
-    if label in _NO_UNIT:
+    if label in NO_UNIT:
         return [parse_unit("")]
     if len(label) > LONGEST_TITLE:
         return []
@@ -82,7 +82,7 @@ def label_units(label: str) -> list[Unit]:
 def hinted_units(title: str, label: str | None) -> list[Unit]:
     """What `alt_ft` or `Altitude (ft MSL)` may mean. Weak evidence: `phase_A` is no current."""
     words = label.split()[:1] if label else re.split(r"[\s_]+", title)[1:][-1:]
-    return label_units(words[0]) if words and words[0] not in _NO_UNIT else []
+    return label_units(words[0]) if words and words[0] not in NO_UNIT else []
 
 
 def same_unit(one: Unit, other: Unit) -> bool:

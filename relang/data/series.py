@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,13 +11,15 @@ from relang.arrays import Array
 from relang.data import timeline
 from relang.data.column import Column
 from relang.data.faults import quoted
-from relang.data.stamps import is_clock, is_stamp
+from relang.data.headings import folded, split_title
+from relang.data.stamps import is_bare_date, is_clock, is_stamp
 from relang.data.table import Table, read_table
 from relang.units import ONE, Unit
 
 # Keys of the table that no profile's column can have.
 _TIME, _DATE = " time", " date"
 _USUAL_DATE_TITLES = ("date", "datum")
+_USUAL_CLOCK_TITLES = ("time", "zeit", "uhrzeit", "heure")
 
 
 class Wanted(NamedTuple):
@@ -55,8 +57,10 @@ def read_series(data: bytes, name: str, wanted: Mapping[str, Wanted], layout: La
     required = {_TIME: [layout.time.title]} if layout.time else {}
     required |= {f"{_DATE}{index}": [title] for index, title in enumerate(layout.date)}
     required |= {key: [column.title] for key, column in wanted.items()}
-    optional = {_DATE: _USUAL_DATE_TITLES} if layout.time and not layout.date else {}
-    table = read_table(data, name, required, optional, sheet=layout.sheet, decimal=layout.decimal)
+    table = read_table(data, name, required, sheet=layout.sheet, decimal=layout.decimal)
+    if completed := _with_other_half(table, layout):
+        del table  # Or a large file is held twice.
+        return read_series(data, name, wanted, completed)
     units = {key: column.unit or table[key].unit or ONE for key, column in wanted.items()}
     values = {key: table[key].numbers(wanted[key].unit, blanks=True) for key in wanted}
     count = _common_length(table, values)
@@ -93,6 +97,20 @@ def disorder(times: Array, columns: Sequence[Array]) -> Disorder | None:
                 "this is the third row at the same time; two make a jump, but a third is lost",
                 "if the times were rounded and the rows are evenly spaced, give `step` instead",
             )
+    return None
+
+
+def _with_other_half(table: Table, layout: Layout) -> Layout | None:
+    """Where `time` names only the clock or only the date, and the table has the other beside it."""
+    if layout.time is None or layout.date or layout.clock == "mm:ss":
+        return None
+    own = table[_TIME].text(0)
+    for title, cell in zip(table.titles, table.body.row(0), strict=False):
+        stem, other = folded(split_title(title)[0]), cell.strip()
+        if stem in _USUAL_DATE_TITLES and is_clock(own) and is_stamp(other):
+            return replace(layout, date=[title])
+        if stem in _USUAL_CLOCK_TITLES and is_bare_date(own) and is_clock(other):
+            return replace(layout, date=[layout.time.title], time=Wanted(title))
     return None
 
 
@@ -149,8 +167,5 @@ def _times(table: Table, count: int, layout: Layout) -> tuple[Array, Column]:
     if time and not date:
         if not is_stamp(time.text(0)):
             return timeline.counted_times(time, count, unit), time
-        if _DATE in table and is_clock(time.text(0)) and is_stamp(table[_DATE].text(0)):
-            date = [table[_DATE]]
-        if not date or layout.clock == "mm:ss":
-            return timeline.stamped_times(time, count, unit, layout.dates, layout.clock), time
+        return timeline.stamped_times(time, count, unit, layout.dates, layout.clock), time
     return timeline.dated_times(date, time, count, unit, layout.dates), time or date[0]

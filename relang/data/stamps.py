@@ -54,7 +54,14 @@ _FRACTION = r"(?:[.,](?P<fraction>0+))?"
 _ZONE = r" ?(?P<zone>[a-z]{1,4})?(?:(?P<sign>[-+])(?P<east>00?)(?::?(?P<east_minute>00))?)?"
 _HALF = r"(?:(?: |\xe2\x80\xaf|\xc2\xa0)?(?P<half>[ap])\.?m\.?)?"
 _CLOCK = rf"(?P<hour>0{{1,6}}):(?P<minute>00)(?::(?P<second>00))?{_FRACTION}{_HALF}{_ZONE}"
+# After a date, these looser forms can mean nothing else: `9:5:0`, `09.05.00` and `9 AM`.
+_TIME_OF_DAY = (
+    r"(?P<hour>00?)(?:[:.](?P<minute>00?)[:.](?P<second>00?)|(?=[^0:.]*[ap]\.?m))"
+    rf"{_FRACTION}{_HALF}{_ZONE}"
+)
+_ELAPSED_DAYS = r"(?:(?P<days>0{1,5}) days?,? )?"
 _COMPACT_CLOCK = rf"(?P<hour>00)(?P<minute>00)(?:(?P<second>00){_FRACTION})?{_ZONE}"
+_RUN_TOGETHER = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d[0-2]\d([0-5]\d){1,2}")
 _DIGITS_TO_ZERO = bytes.maketrans(b"123456789", b"0" * 9)
 
 
@@ -71,8 +78,15 @@ class Stamps:
 
 
 def is_stamp(cell: str) -> bool:
-    """Eight bare digits are a date only in a column of dates."""
-    return not cell.isdigit() and _match_cell(cell) is not None
+    """Eight bare digits are a date only in a column of dates. Twelve or fourteen can be one."""
+    if re.fullmatch(r"\d+(?:[.,]\d*)?", cell):
+        return _RUN_TOGETHER.fullmatch(cell) is not None
+    return _match_cell(cell) is not None
+
+
+def is_bare_date(cell: str) -> bool:
+    match = _match_cell(cell) if is_stamp(cell) else None
+    return match is not None and match.groupdict().get("hour") is None
 
 
 def is_clock(cell: str) -> bool:
@@ -135,8 +149,14 @@ def _match_cell(cell: str) -> re.Match[str] | None:
 def _match(shape: bytes) -> re.Match[str] | None:
     # Latin-1 keeps one character for each byte, so that a group's span cuts the bytes.
     text = shape.lower().decode("latin-1")
-    patterns = [rf"{_WEEKDAY}{date}(?:(?:t|_|,? +|:){_CLOCK})?" for date in _DATES]
-    for pattern in (_DATES[1] + "[t_: ]" + _COMPACT_CLOCK, _CLOCK, *patterns):
+    patterns = (
+        _DATES[1] + "[t_: ]?" + _COMPACT_CLOCK,
+        _ELAPSED_DAYS + _CLOCK,
+        *(rf"{_WEEKDAY}{date}(?:(?:t|_|,? +|:){_CLOCK})?" for date in _DATES),
+        *(rf"{_WEEKDAY}{date}(?:t|_|,? +){_TIME_OF_DAY}" for date in _DATES),
+        rf"{_WEEKDAY}{_NAME} +{_DAY} {_CLOCK} (?P<year>0000)",
+    )
+    for pattern in patterns:
         match = re.fullmatch(rf"[ \t]*{pattern}[ \t]*", text)
         if match and ("name" not in match.groupdict() or _month(match["name"])):
             return match
@@ -178,7 +198,7 @@ def _fill(stamps: Stamps, rows: Array, letters: Array, match: re.Match[str]) -> 
             hour = hour % 12 + 12 * (fields["half"] == "p")
         if not fields.keys() & {"second", "half", "year", "zone", "sign"}:
             flags |= TWO_PART_CLOCK | MINUTES_FIRST * ("fraction" in fields)
-        seconds = 3600.0 * hour + 60 * minute + second
+        seconds = 86400.0 * number("days") + 3600.0 * hour + 60 * minute + second
         seconds += fraction if "second" in fields else 60 * fraction
         if "year" in fields:
             valid &= seconds <= 86400

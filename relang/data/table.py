@@ -17,15 +17,17 @@ from functools import cached_property
 from relang.data.body import Body, filled_rows
 from relang.data.column import Column
 from relang.data.faults import TableError, quoted
-from relang.data.grid import ONE_COLUMN, SEPARATORS, Grid, TextGrid
+from relang.data.grid import ONE_COLUMN, SEPARATORS, SPACES, Grid, TextGrid
 from relang.data.header import Header, Names, best_header, missing_column
-from relang.data.headings import label_units, split_title
+from relang.data.headings import NO_UNIT, label_units, same_unit, split_title
 from relang.data.workbook import Sheet, is_workbook, read_sheets
 from relang.encoding import decode
 
 MOST_LINES = 20_000_000
 
 _SAMPLE_SIZE = 4096
+# Campbell's loggers say under the units how each column was sampled.
+_LOGGER_STATISTICS = {"", "Smp", "Avg", "Min", "Max", "Std", "Tot", "WVc", "TMn", "TMx"}
 _FORMAT = re.compile(r"(?i)(hh?|mm|dd|yy(yy)?)[-:/.]")
 
 
@@ -73,11 +75,16 @@ def read_table(
     chosen = {key: _only_match(header, key) for key in header.matches}
     indices = sorted(set(chosen.values()))
     labels = {index: split_title(header.titles[index])[1] for index in indices}
-    rows = filled_rows(header.grid, len(header.titles), header.line)
-    first = next((row for row in rows if row[0] > header.line), None)
-    if units_row and first and _is_units_row([first[1][index] for index in indices]):
-        labels = {index: _bare(first[1][index]) or labels[index] for index in indices}
+    # A quoted title may run over several lines, so reading starts at the header where it can.
+    start = header.line + (header.grid.separator == SPACES)
+    rows = filled_rows(header.grid, len(header.titles), start)
+    rows = (row for row in rows if row[0] > header.line and not _is_ruler(row[1]))
+    first = next(rows, None)
+    if units_row and first and _is_units_row(first[1], indices):
+        labels = {index: _label(header, first, index, labels[index]) for index in indices}
         first = next(rows, None)
+        if first and {cell.strip() for cell in first[1]} <= _LOGGER_STATISTICS:
+            first = next(rows, None)
     if first is None:
         raise TableError(header.grid.place(header.line, 0), "there are no rows under the header")
     body = Body(header, first[0], indices, decimal)
@@ -115,7 +122,8 @@ def _header(data: bytes, name: str, required: Names, optional: Names, sheet: str
 def _text_grids(data: bytes, name: str) -> Sequence[Grid]:
     if not data:
         raise TableError(name, "the file is empty")
-    text = decode(data)
+    # DOS ended a text file with this character, and some instruments still do.
+    text = decode(data).removesuffix("\x1a")
     if text.count("\0", 0, _SAMPLE_SIZE) > 2 or data.startswith((b"\x1f\x8b", b"%PDF")):
         raise TableError(
             name, "this is binary data, not a table", "save it as CSV or xlsx, uncompressed"
@@ -139,11 +147,36 @@ def _only_match(header: Header, key: str) -> int:
     return first
 
 
-def _is_units_row(cells: Sequence[str]) -> bool:
-    filled = [cell.strip() for cell in cells if cell.strip()]
+def _is_ruler(cells: Sequence[str]) -> bool:
+    return len(cells) > 1 and all(re.fullmatch(r"\s*([-=_]{3,}\s*)?", cell) for cell in cells)
+
+
+def _is_units_row(cells: Sequence[str], indices: Sequence[int]) -> bool:
+    filled = [cells[index].strip() for index in indices if cells[index].strip()]
+    if filled and NO_UNIT.issuperset(filled):
+        # A dash also marks a missing value, so the other columns decide.
+        others = [cell.strip() for index, cell in enumerate(cells) if index not in indices]
+        filled = [cell for cell in others if cell] or filled * (len(cells) > 1)
     if any(re.match(r"[-+−.,]?\d(?!/[^\W\d])", cell) for cell in filled):
         return False
     return any(cell[0] in "[(" or label_units(cell) or _FORMAT.match(cell) for cell in filled)
+
+
+def _label(
+    header: Header, units: tuple[int, Sequence[str]], index: int, in_title: str | None
+) -> str | None:
+    line, cells = units
+    label = _bare(cells[index])
+    above, below = (
+        [] if text in NO_UNIT else label_units(text) for text in (in_title or "", label)
+    )
+    if above and below and not any(same_unit(one, other) for one in above for other in below):
+        raise TableError(
+            header.grid.place(line, index),
+            f"this row gives {quoted(header.titles[index])} another unit, {quoted(label)}",
+            "correct whichever is wrong",
+        )
+    return in_title if above and not below else label or in_title
 
 
 def _bare(label: str) -> str:

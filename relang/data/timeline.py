@@ -16,6 +16,7 @@ DATE_ORDERS: Sequence[str] = ("day first", "month first", "year first")
 CLOCKS = ("hh:mm", "mm:ss")
 
 _DAY = 24 * HOUR
+_UNIX_MILLISECONDS = (1e11, 1e13)
 _ORDER_IN_TITLE = (
     r"\b(dd?|tt|jj)[-/.]mm?[-/.][yja]{2}",
     r"\bmm?[-/.]dd?[-/.]yy",
@@ -37,6 +38,12 @@ def counted_times(column: Column, count: int, unit: Unit | None) -> Array:
             f'say it, as in time = "{column.title}" in s (`in d` for a spreadsheet\'s dates)',
         )
     values = _filled(column, count, unit)
+    if unit.factor == 1 and _UNIX_MILLISECONDS[0] < values[0] < _UNIX_MILLISECONDS[1]:
+        raise column.fault(
+            0,
+            f"{quoted(column.text(0))} is too large for a Unix time in seconds",
+            f'if it counts milliseconds, write time = "{column.title}" in ms',
+        )
     # Subtracting first keeps the digits of a Unix time.
     with np.errstate(over="ignore"):
         values -= values[0]

@@ -70,6 +70,11 @@ def test_duration(settings, duration):
             [0, 2700, 5400],
         ),
         (["20050101:0010", "20050102T001000"], "", [0, DAY]),
+        (["20200101005900", "20200101010000"], "in s", [0, 60]),
+        (["202001312359", "202002010000"], "", [0, 60]),
+        (["0 days 23:00:00", "2 days 01:00:00"], "", [0, 26 * HOUR]),
+        (["13.1.2024 12.00.00", "2024-1-13 12:5:0", "13.1.2024 1 PM"], "", [0, 300, HOUR]),
+        (["Wed Jan 31 23:00:00 2024", "Thu Feb  1 00:00:00 2024"], "", [0, HOUR]),
         (["01.02.2024", "1.3.24"], "", [0, 29 * DAY]),
         (["01/02/2024", "13/02/2024"], "", [0, 12 * DAY]),
         (["1/2/2024", "1/13/2024"], "", [0, 11 * DAY]),
@@ -202,3 +207,36 @@ def test_a_file_that_cannot_be_read(tmp_path, name, words):
     text = f'profile p from "{name}" {{ step = 1 s; a = "a" }}'
     with pytest.raises(RelangError, match=words):
         built(text, folder=tmp_path, read=Path.read_bytes)
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        "Time,x\r0,1\r60,2\r\x1a",
+        "Time,12:00,x,450\nTime,x\n0,1\n60,2",
+        "Time  x\n----  ---\n0  1\n60  2",
+        "Time [s]  x [m]\n0  1\n60  2",
+        "Time,x\n0,1\n#paused\n60,2",
+        "TOA5,CR1000\nTime,RECORD,x\nTS,RN,m\n,,Avg\n2024-01-01 00:00,0,1\n2024-01-01 00:01,1,2",
+        "Time,Uhrzeit,x\n2024-01-13,23:59,1\n2024-01-14,00:00,2",
+        "Time,Date (UTC),Date (local),x\n0,a,b,1\n60,a,b,2",
+    ],
+)
+def test_loggers_habits(data):
+    column = from_file(data, 'time = "Time" in s; x = "x" in m').columns["x"]
+    assert (column.times.tolist(), column.values.tolist()) == ([0, 60], [1, 2])
+
+
+@pytest.mark.parametrize(
+    ("data", "time", "words"),
+    [
+        ("t,x [ft]\ns,m\n0,1\n1,2", 'time = "t"', "line 2, column 2: .* another unit"),
+        ("t,x [ft]\ns,-\n0,1\n1,2", 'time = "t"', "in ft"),
+        ("t,x\n1700000000000,1\n1700000001000,2", 'time = "t" in s', "in seconds"),
+        ("x\n-\n1\n2", "step = 1 s", "line 2, column 1: `-`"),
+        ("v,x\n5,-\n5,1\n5,2", "step = 1 s", "line 2, column 2: `-`"),
+    ],
+)
+def test_what_would_be_misread_is_refused(data, time, words):
+    with pytest.raises(RelangError, match=words):
+        from_file(data, f'{time}; x = "x" in m')
