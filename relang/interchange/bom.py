@@ -10,8 +10,8 @@ from relang.diagnostics import Source, error, printable
 from relang.interchange.bom_calls import (
     Call,
     UnreadableError,
+    highest_power,
     model_call,
-    rated_power,
     text_literal,
 )
 from relang.interchange.bom_classes import Class, classify, is_no_part
@@ -32,6 +32,12 @@ _SETTINGS = {
     "power_fet": "## Parts count knows only the small switching FET. This is section 6.4's highest "
     "application\n## factor over that FET's.\nlet power_fet = 10 / 0.7",
 }
+_ASSUMED_MISSION = """\
+# Assumed: ground mobile, the harshest environment on land. Ships and aircraft can be harsher.
+# Change it here, or with `--set environment=GF`. A model that uses this file gives its own.
+# The rates do not depend on the life.
+mission service for 1 yr { environment = if given(environment) then environment else "GM" }
+output environment_used = environment"""
 _MICROCIRCUIT_CLASS = re.compile(r"(?i).*(gates|transistors|bits|elements|\d[km])")
 
 
@@ -100,7 +106,7 @@ def _call(row: Row, prefixes: set[str]) -> Call | None:
     if stated := row.cells["class"]:
         found = Class(stated, "microcircuit" if _MICROCIRCUIT_CLASS.fullmatch(stated) else "")
     else:
-        found = classify(prefixes, _words(row), rated_power(row))
+        found = classify(prefixes, _words(row), highest_power(row))
     if found.part is None:
         row.problem = row.problem or found.remarks[0]
         return None
@@ -152,10 +158,7 @@ def _system(members: dict[str, int]) -> str:
 
 def _ending(environment: str | None) -> str:
     if environment is None:
-        return (
-            "# The rates need an environment. Give it with `--set environment=GF`, in a mission,\n"
-            "# or in the model that uses this file."
-        )
+        return _ASSUMED_MISSION
     return (
         "# Counts only when this file is the one being run. The rates do not depend on the life.\n"
         f"mission service for 1 yr {{ environment = {text_literal(environment)} }}"

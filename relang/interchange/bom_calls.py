@@ -92,8 +92,9 @@ def text_literal(text: str) -> str:
     return quoted(printable(text))
 
 
-def rated_power(row: Row) -> float | None:
-    return _rating(row, "p_rated", bom_values.power)
+def highest_power(row: Row) -> float | None:
+    """A transistor's rate rises with its rating, of which it may have two: `2W (Ta), 90W (Tc)`."""
+    return _rating(row, "p_rated", bom_values.highest_power)
 
 
 def _parts_count(row: Row, part: str, found: Class) -> Call:
@@ -108,6 +109,8 @@ def _parts_count(row: Row, part: str, found: Class) -> Call:
         call.factors.append("power_fet")
         call.settings.add("power_fet")
         call.assumptions.append("a power FET of the highest rating")
+    elif part == "MOSFET" and not row.cells["class"]:
+        call.assumptions.append("a small-signal switch, rated under 2 W")
     return call
 
 
@@ -142,7 +145,8 @@ def _resistor(row: Row, style: str) -> Call:
     if 0 <= watts < _LEAST_POWER:
         watts = _LEAST_POWER
         call.assumptions.append("1 mW, the least power that the handbook tabulates")
-    call.arguments += [f"p_dissipated = {watts:.6g} W", _rated_power_argument(row)]
+    rated = _rating(row, "p_rated", bom_values.power)
+    call.arguments += [f"p_dissipated = {watts:.6g} W", _rated_power_argument(rated)]
     _add_temperature(call, row, "t_case", "temperature", "t_part")
     return call
 
@@ -171,7 +175,7 @@ def _capacitor(row: Row, style: str) -> Call:
 def _transistor(row: Row, part: str) -> Call:
     call = Call("fet", ['"MOSFET"']) if part == "MOSFET" else Call("transistor", [])
     call.assume('application = "linear"', "linear operation, which has the higher rate")
-    call.arguments.append(_rated_power_argument(row))
+    call.arguments.append(_rated_power_argument(highest_power(row)))
     if part != "MOSFET" or row.cells["v_applied"]:
         call.arguments += _voltages(row, "v_applied")
     if (watts := _stated(row, "p_dissipated")) is not None:
@@ -186,8 +190,7 @@ def _voltages(row: Row, name: str) -> list[str]:
     return [f"{name} = {abs(applied):.6g} V", f"v_rated = {abs(rated):.6g} V"]
 
 
-def _rated_power_argument(row: Row) -> str:
-    watts = rated_power(row)
+def _rated_power_argument(watts: float | None) -> str:
     if watts is None:
         raise _MissingError("the rated power")
     return f"p_rated = {watts:.6g} W"

@@ -12,18 +12,21 @@ from relang.interchange.bom_rules import (
     MECHANICAL_PREFIXES,
     NAMES_OF_FAMILIES,
     NO_PART,
+    NO_PART_PREFIXES,
+    POWER_PACKAGE,
     RULES,
     SMALL_PACKAGE,
     Rule,
 )
-from relang.interchange.bom_values import power
+from relang.interchange.bom_values import highest_power
 
 _ELEMENTS = (
     (4, r"quad|bridge|gleichrichterbr\w+|(mb|df|abs)\d+s|(gb|kb)[upjl]\d\w*"),
     (3, r"triple|rgb\w?"),
     (
         2,
-        r"dual|double|pair|bi.?colou?r|2 ?n.?ch|common (anode|cathode)|bat54[acs]\w*|bav(70|99)\w*",
+        r"dual|double|pair|bi.?colou?r|2 ?[np].?ch|n/p.?ch|2 ?(npn|pnp)|npn/pnp|"
+        r"common (anode|cathode)|bat54[acs]\w*|bav(70|99)\w*|baw56\w*|(mbr|mur|stps)\w+ct",
     ),
 )
 _DISCRETE = ("diode", "led", "transistor")
@@ -43,7 +46,9 @@ def is_no_part(prefixes: set[str], text: str) -> bool:
     """Holes, marks, bare pads and screws. Without a designator, the row must start with it."""
     if not prefixes:
         return re.fullmatch(rf"(m\d\S* )?({NO_PART})s?( m\d\S*)?( \|.*)?", _words(text)) is not None
-    return prefixes <= MECHANICAL_PREFIXES and _says(NO_PART, _words(text))
+    return prefixes <= NO_PART_PREFIXES or (
+        prefixes <= MECHANICAL_PREFIXES and _says(NO_PART, _words(text))
+    )
 
 
 def classify(prefixes: set[str], text: str, rated_power: float | None) -> Class:
@@ -64,7 +69,7 @@ def classify(prefixes: set[str], text: str, rated_power: float | None) -> Class:
     if rule is None:
         return Class(None, remarks=("the row does not tell what kind of part this is",))
     found = Class(rule.part, families[0], (rule.remark,) if rule.remark else ())
-    return _refined(found, words, rated_power or power(text)) if rule.part else found
+    return _refined(found, words, rated_power or highest_power(text)) if rule.part else found
 
 
 def _first_rule(family: str, words: str) -> Rule | None:
@@ -72,11 +77,18 @@ def _first_rule(family: str, words: str) -> Rule | None:
 
 
 def _refined(found: Class, words: str, watts: float | None) -> Class:
-    small = watts < 2 if watts else _says(SMALL_PACKAGE, words)
+    # A power package decides: the description may be that of a symbol borrowed from a small part,
+    # and a rating that of the part without its heat sink.
+    large = _says(POWER_PACKAGE, words)
+    small = not large and (watts < 2 if watts else _says(SMALL_PACKAGE, words))
     if found.part in ("chip resistor", "film resistor") and watts and watts >= 1:
         found = found._replace(part="power film resistor", remarks=("a power type, by its rating",))
-    elif found.part == "bipolar transistor" and (watts > 1 if watts else not small):
-        remarks = () if watts else ("a power transistor, as nothing shows that it is a small one",)
+    elif found.part == "bipolar transistor" and (not small or (watts and watts > 1)):
+        remarks = (
+            ()
+            if watts or large
+            else ("a power transistor, as nothing shows that it is a small one",)
+        )
         found = found._replace(part="power bipolar transistor", remarks=remarks)
     elif found.part == "MOSFET" and not small:
         found = found._replace(may_be_power_fet=True)

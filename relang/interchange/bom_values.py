@@ -45,11 +45,12 @@ def voltage(text: str) -> float | None:
 
 
 def power(text: str) -> float | None:
-    text = re.sub(r"(?i)(watts?|w)\b", "W", _tidy(text))
-    if fraction := re.search(rf"{_START}([13])/([1-9]\d?) ?W{_END}", text):
-        return int(fraction[1]) / int(fraction[2])
-    found = re.search(rf"{_START}{_DIGITS} ?(?P<prefix>[umk]?)W{_END}", text)
-    return _scaled(found["digits"], found["prefix"]) if found else None
+    """The lowest that the text names."""
+    return min(_powers(text), default=None)
+
+
+def highest_power(text: str) -> float | None:
+    return max(_powers(text), default=None)
 
 
 def measured(cell: str, label: str | None, usual: str) -> float | None:
@@ -67,6 +68,15 @@ def measured(cell: str, label: str | None, usual: str) -> float | None:
     stated: list[Unit] = label_units(found["unit"] or label or usual)
     unit = next((unit for unit in stated if unit.dimension == wanted.dimension), None)
     return wanted.from_si(unit.to_si(value)) if unit else None
+
+
+def _powers(text: str) -> list[float]:
+    text = re.sub(r"(?i)(watts?|w)\b", "W", _tidy(text))
+    fraction = rf"{_START}([13])/([1-9]\d?) ?W{_END}"
+    values = [int(above) / int(below) for above, below in re.findall(fraction, text)]
+    pattern = rf"{_START}{_DIGITS} ?(?P<prefix>[umk]?)W{_END}"
+    found = re.findall(pattern, re.sub(fraction, "", text))
+    return values + [watts for digits, prefix in found if (watts := _scaled(digits, prefix))]
 
 
 def _tidy(text: str) -> str:

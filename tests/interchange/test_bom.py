@@ -1,4 +1,5 @@
 import io
+import json
 import os
 import random
 from pathlib import Path
@@ -60,6 +61,8 @@ def flat(content):
         "1N4148W,DIODE GEN PURP,D1,SOD123,Diode,1,\n1k,,R9,,,1,Not Fitted\nTotal,,,,,9,\n",
         "Description,Qty\nChip resistor,2\nCeramic capacitor,5\nSwitching diode,1\n",
         "Ref,Value,Applied voltage\nR1 R2,1k,N/A\nC3-C7,1n,\nD1,1N4148,\nTotal,,36.5\n",
+        "Comment,Designator,Quantity\n4k7,R1 R2,2\n100n,C3-C7,5\n1N4148,D1,1\n,,8\n"
+        "Printed Circuit Board,!PCB1,1\nGND,TP1,1\nGND,#PWR01,1\nPage 1 of 1,,\n",
         "Part;Value\nR1;4k7\nR2;4k7\nC3-C7;100n\nD1;1N4148\n",
         "Ref,Value\nR?,1k\nR?,2k\nC?,1n\nC1-C4,1n\nD1,1N4148\n",
     ],
@@ -152,6 +155,25 @@ def test_values(read, cases):
         ("D1,BAT54S,SOT-23", '"schottky diode", quality = "commercial") * 2'),
         ("Q1,2N7002,SOT-23", '"MOSFET", quality = "commercial") system'),
         ("Q1,IRF540N,TO-220", '"MOSFET", quality = "commercial") * power_fet'),
+        ("Q1,IRFB4110 in place of the SOT-23,TO-220AB", "* power_fet"),
+        ("Q1,MOSFET 1.8W (Ta) 195W (Tc),", "* power_fet"),
+        ("Q1,MOSFET 1.5W,DPAK", "* power_fet"),
+        ("Q1,STP55NF06,", "* power_fet"),
+        ("Q1,NPN 0.8W,TO-126", '"power bipolar transistor"'),
+        ("Q1,TRANS 2NPN 45V,SOT363", '"bipolar transistor", quality = "commercial") * 2'),
+        ("D1,RS1M,DIODE STANDARD 1000V", '"fast recovery diode"'),
+        ("D1,DIODE GEN PURP standard 150ns,", '"fast recovery diode"'),
+        ("D1,5V1,D_SOD-123", '"zener diode"'),
+        ("C1,10u alumina,0805", '"ceramic chip capacitor"'),
+        ("C1,10u,C_Polarized", '"electrolytic capacitor"'),
+        ("C1,10uF 50V NP,CP_Radial", '"electrolytic capacitor"'),
+        ("C1,2200µF/450V,", '"electrolytic capacitor"'),
+        ("C1,0.470uF,", '"ceramic chip capacitor"'),
+        ("CB1,Circuit breaker,", '"circuit breaker"'),
+        ("J1,POT,Connector_JST:JST_XH", '"rectangular connector"'),
+        ("U1,XC6206P332,SOT-23", '"linear 1000 transistors"'),
+        ("U1,CH340G,Package_SO:SOIC-16_3.9x9.9mm", '"MOS microprocessor 32 bits"'),
+        ("Y1,XTAL,Crystal Oscillator", '"crystal"'),
         ("T1,BC847,SOT-23", '"bipolar transistor"'),
         ("Q1,NPN,TO-220", '"power bipolar transistor"'),
         ("T1,Gate transformer,", '"power transformer"'),
@@ -181,6 +203,12 @@ def test_every_class_of_the_rules_is_in_the_library():
         ("U1,XY123,1", "what kind of integrated circuit"),
         ("Q1,IGBT 1200V,1", "no model"),
         ("D1,SiC Schottky,1", "no model"),
+        ("D1,DIODE SCHOTTKY 650V 10A,1", "is SiC"),
+        ("Q1,SCT3022AL MOSFET N-CH,1", "no model"),
+        ("Q1,CoolSiC MOSFET,1", "no model"),
+        ("Q1,GS66508T MOSFET,1", "no model"),
+        ("C1,1F 5.5V,1", "no model"),
+        ("BT1,CR2032,1", "no model"),
         ("M1,Fan with heatsink,1", "what kind of part"),
         (",MOSFET on heatsink with diode,1", "what kind of part"),
         ("R1 R2,1k,3", "quantity is 3, but the designators count 2"),
@@ -240,7 +268,11 @@ def test_hostile_cells_stay_text():
     text = import_bom(content.encode(), "a\ndevice b = 1 FIT.csv").text
     assert "\x1b" not in text
     statements = [line.split()[:2] for line in text.splitlines() if line[:1].isalpha()]
-    assert [words[0] for words in statements] == ["use", *["device"] * 4, "system"]
+    assert [words[0] for words in statements] == [
+        "use",
+        *["device"] * 4,
+        *("system", "mission", "output"),
+    ]
     assert ["device", "evil"] not in statements
 
 
@@ -284,3 +316,19 @@ def test_the_command_overwrites_only_by_force_and_never_its_input(tmp_path, caps
     assert run(["import", str(source), "--force"]) == 0
     assert "8 parts by parts count" in capsys.readouterr().out
     assert run(["eval", str(output), "--set", "environment=GF"]) == 0
+
+
+def test_a_board_runs_in_ground_mobile_until_it_is_given_an_environment(tmp_path, capsys):
+    board, user = tmp_path / "board.rel", tmp_path / "user.rel"
+    board.write_text(imported("Ref,Value\nF1,1A\n").text, "utf-8")
+    user.write_text('use "board.rel" as b\nsystem board = b.board\n')
+
+    def fit(path, *options):
+        assert run(["eval", str(path), "--json", *options]) == 0
+        return json.loads(capsys.readouterr().out)["missions"][0]["systems"]["board"]["rate_fit"]
+
+    assert not relang.check(board)
+    assert fit(board) == pytest.approx(80)
+    assert fit(board, "--set", "environment=GF") == pytest.approx(20)
+    assert fit(user, "--set", "environment=AUF") == pytest.approx(180)
+    assert run(["eval", str(user)]) == 2

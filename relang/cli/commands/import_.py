@@ -30,7 +30,7 @@ def command(
     ] = None,
 ) -> None:
     """Turn a parts list or a fault tree into a model."""
-    data = _content(file)
+    data = common.read_input(file, _MOST_BYTES)
     output = output or file.with_suffix(".rel")
     if output.is_file() and not force:
         raise error(f"{output} already exists", hint="name another file with -o, or add --force")
@@ -57,17 +57,7 @@ def command(
         )
         lines += [f"  {row}" for row in board.unsettled[:_MOST_LISTED]]
         lines += ["  ..."] * (len(board.unsettled) > _MOST_LISTED)
-    setting = "" if environment else " --set environment=CODE"
-    lines.append(f"Next: read its assumptions, then relang eval {target}{setting}")
+    if not environment:
+        lines.append("The environment is assumed to be GM (ground mobile); --environment sets it.")
+    lines.append(f"Next: read its assumptions, then relang eval {target}")
     common.show("\n".join(lines) + "\n")
-
-
-def _content(file: Path) -> bytes:
-    try:
-        with file.open("rb") as stream:
-            data = stream.read(_MOST_BYTES + 1)
-    except OSError as fault:
-        raise error(f"cannot read {file}: {(fault.strerror or str(fault)).lower()}") from None
-    if len(data) > _MOST_BYTES:
-        raise error(f"{file} is larger than the {_MOST_BYTES // 2**20} MiB that can be imported")
-    return data
