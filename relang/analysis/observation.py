@@ -39,10 +39,12 @@ def observe_steps(run: Run, calls: Sequence[Apply], steps: Sequence[int]) -> Arr
     A step that only an untaken branch reads is NaN, since no check has vouched for its value.
     """
     formula = calls[0].formula
+    links = zip(calls[0].origin.links, formula.outputs[1:], strict=True)
+    stresses = [step for link, step in links if link.role == "stress"]
 
     def compute(operands: Array) -> Array:
         values = kernel(formula).trace(list(operands[:-1]))
-        live = _liveness(formula, values)
+        live = _liveness(formula, values, stresses)
         found = np.empty((len(steps), *operands.shape[1:]))
         for row, step in zip(found, steps, strict=True):
             is_given = formula.steps[step].op == "arg"
@@ -77,8 +79,10 @@ def observe_truths(run: Run, call: Apply, stage: Stage) -> dict[tuple[int, ...],
     return {key: bool(a) if a == b else None for key, a, b in zip(asked, low, high, strict=True)}
 
 
-def _liveness(formula: Formula, values: Sequence[Array]) -> dict[int, Array]:
-    live = dict.fromkeys((formula.outputs[0], *formula.failures), np.array(True))
+def _liveness(
+    formula: Formula, values: Sequence[Array], stresses: Sequence[int] = ()
+) -> dict[int, Array]:
+    live = dict.fromkeys((formula.outputs[0], *formula.failures, *stresses), np.array(True))
     for number in range(max(live), -1, -1):
         if number not in live:
             continue

@@ -7,6 +7,7 @@ from collections.abc import Collection
 from relang.diagnostics import Diagnostic, RelangError, error, nearest
 from relang.semantics.wording import choices, listed, quoted
 from relang.syntax import tree
+from relang.syntax.commas import decimal_comma_hint
 
 
 def bind(
@@ -18,6 +19,7 @@ def bind(
     misspelt: list[str] = []
     in_order = iter(names)
     seen_named = False
+    hint: str | None
     for argument in call.arguments:
         if argument.share is not None:
             raise _stray_share(argument)
@@ -28,7 +30,9 @@ def bind(
                 message = "an argument without a name cannot follow one with a name"
                 raise error(message, argument.span, hint)
             if name is None:
-                hint = f"its parameters are {listed(names)}" if names else None
+                hint = decimal_comma_hint(call.span) or (
+                    f"it takes {listed(names)}" if names else None
+                )
                 raise error(f"too many arguments for {_callee(call)}", argument.span, hint)
         else:
             seen_named, name = True, argument.name.text

@@ -38,6 +38,7 @@ def check_call(scope: Scope, expression: tree.Call | tree.With) -> Entity:
     function = callee(scope, call.function) if isinstance(call, tree.Call) else None
     if isinstance(call, tree.Call) and isinstance(function, Function):
         return call_function(scope, function, call, overrides, expression.span)
+    hint: str | None
     if overrides or not isinstance(call, tree.Call) or function is None:
         hint = "write `model(...) with (pi_T = 5.7)`, before any further factor"
         raise error("`with` must follow the call of a model", call.span, hint)

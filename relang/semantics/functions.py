@@ -53,7 +53,7 @@ def check_in_general(function: Function) -> Template | None:
     parameters = function.parameters.values()
     if any(parameter.type is None for parameter in parameters):
         return None
-    general = template_of(function, ("value",) * len(parameters))
+    general = template_of(function, tuple(["value" for _ in parameters]))
     if any(parameter.default for parameter in parameters):
         template_of(function, tuple([None if p.default else "value" for p in parameters]))
     return general

@@ -123,6 +123,7 @@ def _settings(
 
 def _target(scope: Scope, name: tree.Name) -> tuple[Param, Value]:
     module, (*path, last) = scope.module, name.text.split(".")
+    hint: str | None
     for step in path:
         inner = module.get(step) if module.declares(step) else None
         if not isinstance(inner, Module):

@@ -89,7 +89,7 @@ def negate(value: Value, span: Span) -> Value:
 
 def raise_to(base: Value, exponent: Fraction, span: Span) -> Value:
     dimension = base.type.dimension.power(exponent)
-    if any(max(abs(e), e.denominator) > MAX_DIMENSION_EXPONENT for e in dimension):
+    if any(max(abs(e.numerator), e.denominator) > MAX_DIMENSION_EXPONENT for e in dimension):
         hint = "divide by a reference value first, as in `(v / 1 V) ^ 2.43`"
         raise error(f"{quoted(span)} has no meaningful unit", span, hint)
     term = operation("pow", span, base.term, const(float(exponent)))

@@ -41,7 +41,7 @@ class Scope:
     whole: tree.Expression | None = None
     """The expression that has the address."""
     taken: frozenset[str] | None = None
-    """In a device's rate: the argument names that are kept for the call at the head of its chain."""
+    """In a device's rate: the argument names kept for the call at the head of its chain."""
     guarded: bool = False
     """In a branch that may not be taken."""
     mentioned: dict[str, Value] | None = None
@@ -87,7 +87,7 @@ class Scope:
         return value.term.node or node_of(value.term, span, self.owner)
 
     def count(self, value: Value, span: Span) -> Node:
-        """A node that stands at `span` even for a param, so that a wrong count is reported there."""
+        """A node that stands at `span` even for a param, so a wrong count is reported there."""
         if not isinstance(value.term.node, Constant):
             value = value.with_term(operation("add", span, value.term, const(0)))
         return self.node(value, span)

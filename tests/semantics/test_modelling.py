@@ -6,6 +6,7 @@ import pytest
 from checked_models import checked, errors, outputs
 
 import relang
+from relang.report.explain_text import explanation_text
 
 RELAY = """
 model relay(t: degC, q: number) { base b = 10 FIT; factor pi_T = t / 300 K; factor pi_Q = 2 * q }
@@ -161,3 +162,13 @@ def test_a_weibull_of_shape_one_has_a_constant_rate():
 def test_hipak_warns_only_where_the_result_may_mislead(v_dc, t_j, warns):
     model = relang.loads(f'use abb\ndevice d = abb.hipak("5SNA 2400E170100", {v_dc}, {t_j})')
     assert bool(model.evaluate().warnings) == warns
+
+
+def test_a_decimal_comma_that_makes_an_extra_argument_is_named():
+    assert errors("device p = probability(0,5)")[0].hint == "write `0.5`"
+
+
+def test_explain_works_out_a_stress_that_no_factor_reads():
+    text = "model m(v: V) { stress load = v / 8 V; base b = 1 FIT }\ndevice d = m(2 V)"
+    shown = explanation_text(relang.loads(text).explain("d"))
+    assert "= 0.25" in shown
