@@ -68,7 +68,7 @@ class _Integral:
         last = _LATE[np.flatnonzero(matters).max(initial=-1) + 1]
         last = min(last, np.log(FOREVER) - np.nanmax(scale))
         late = np.arange(_WIDEST_CELL, last, _WIDEST_CELL)
-        self._edges = np.unique(np.concatenate([_EARLY, _LATE[last > _LATE], late, [last]]))
+        self._edges = np.array(sorted({*_EARLY, *_LATE[last > _LATE], *late, last}))
 
     def by_time(self, tracked: bool) -> Var:
         def weighted_survival(log_times: Array) -> Var:

@@ -137,9 +137,9 @@ def _refine(
     while True:
         starts = cells.starts
         counts = np.diff(starts, append=len(cells.low))
-        size = np.maximum(np.add.reduceat(np.abs(integrals), starts, 1), floor)
+        size = np.maximum(_totals(np.abs(integrals), starts), floor)
         allowed = tolerance * size + _NEGLIGIBLE
-        short = np.add.reduceat(errors, starts, 1) > allowed
+        short = _totals(errors, starts) > allowed
         if not short.any():
             return cells, integrals
         fair = np.where(short, allowed / counts[:, None], np.inf)
@@ -162,6 +162,13 @@ def _refine(
         if new_integrals.shape[2] > integrals.shape[2]:
             integrals, errors = (a.repeat(new_integrals.shape[2], 2) for a in (integrals, errors))
         integrals[:, fresh], errors[:, fresh] = new_integrals, new_errors
+
+
+def _totals(values: Array, starts: Array) -> Array:
+    found: Array = (
+        values.sum(1)[:, None] if len(starts) == 1 else np.add.reduceat(values, starts, 1)
+    )
+    return found
 
 
 def _sample(integrand: Integrand, cells: Cells, rule: Rule, seamless: bool = False) -> Sampled:

@@ -14,17 +14,34 @@ from relang.semantics.formula import CLOSENESS
 
 # Comparisons shrink a side rather than subtract, which could overflow or meet inf - inf.
 _SHRINK = np.float64(1 - CLOSENESS)
+# Many values against a few limits take one pass if the limits move instead.
+_LOPSIDED = 500
 _LARGEST = np.finfo(np.float64).max
 # From this gamma shape on, the quantile's expansion is good to 1e-9 and the series is slow.
 _LARGE_SHAPE = 1e4
+_COMING_ALIVE = 100.5
 
 
 def le(a: Array, b: Array) -> Any:
+    if a.size > _LOPSIDED * b.size:
+        return a <= _widened(b)
+    if b.size > _LOPSIDED * a.size:
+        return -_widened(-a) <= b
     return (a * _SHRINK <= b) | (a <= b * _SHRINK)
 
 
 def lt(a: Array, b: Array) -> Any:
+    if a.size > _LOPSIDED * b.size:
+        return a < -_widened(-b)
+    if b.size > _LOPSIDED * a.size:
+        return _widened(a) < b
     return (a * _SHRINK < b) & (a < b * _SHRINK)
+
+
+def _widened(limit: Array) -> Array:
+    """The largest value that counts as equal."""
+    with np.errstate(over="ignore"):
+        return np.where(limit > 0, limit / _SHRINK, limit * _SHRINK)
 
 
 def eq(a: Array, b: Array) -> Any:
@@ -86,6 +103,12 @@ class Cells:
         if row.dtype.kind == "f":
             row = np.fmin(np.fmax(row, -1), len(self._entries) - 1).astype(np.intp)
         return self._entries.take(row, mode="wrap")
+
+
+def masked(switch: Array, live: Array) -> Array:
+    """Coming alive reads as several turns at once, so that the integrator looks there for a narrow
+    window, as in `if x < a then 0 else if x < b then 1 else 0`."""
+    return np.where(live, switch + _COMING_ALIVE, 0.0)
 
 
 def chain(adjoint: Array, *factors: Array) -> Any:
