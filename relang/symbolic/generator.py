@@ -104,7 +104,7 @@ class _Program:
                 live = guard | self._guards[step]
                 found[code] = found.get(code, live) & live
         return [
-            "numpy.where({1}, {0}, False) if {2} else False".format(code, *self._mask(guard))
+            "runtime.masked({}, {}) if {} else False".format(code, *self._mask(guard))
             if guard
             else code
             for code, guard in found.items()

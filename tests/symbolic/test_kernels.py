@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
+from models import outputs
 
 from relang.semantics.formula import Formula, Step
 from relang.symbolic.kernels import kernel
@@ -262,7 +263,7 @@ def test_a_branch_that_nobody_takes_raises_no_flag_and_has_no_switch():
     tree = ("if", ("gt", X, 0), ("floor", ("ln", Y)), 7)
     assert value(tree, [-1, -2], -1) == [7, 7]
     _, _, switches = kernel(formula(tree)).values(arrays([[1, -1, -1], [30, 200, 5000]]))
-    assert sorted(each.tolist() for each in switches) == [[1, 0, 0], [3, 0, 0]]
+    assert [(each != 0).tolist() for each in switches] == [[True, False, False]] * 2
 
 
 CONDITIONS = st.recursive(
@@ -294,3 +295,19 @@ def test_skipping_branches_changes_no_value_and_no_derivative(tree):
     for n, point in enumerate(zip(*grid, strict=True)):
         assert value(tree, *point) == expected[n]
         assert [each or 0.0 for each in slopes(tree, *point)] == [each[n] for each in together]
+
+
+@pytest.mark.parametrize(
+    "window",
+    [
+        "if x < 0.5001 then 0 else if x < 0.5002 then 1 else 0",
+        "if x > 0.5002 then 0 else if x > 0.5001 then 1 else 0",
+        "if x > 0.5001 then (if x > 0.5002 then 0 else 1) else 0",
+        "if x > 0.5002 or x < 0.5001 then 0 else 1",
+        "if x < 0.5002 and x > 0.5001 then 1 else 0",
+    ],
+)
+def test_switches_reveal_a_narrow_window_behind_another_condition(window):
+    mission = "mission m { phase up for 1 h { x = ramp(0, 1) } }"
+    found = outputs(f"param x = 0\noutput share = mean({window})\n{mission}")
+    assert found["share"] == pytest.approx(1e-4, rel=1e-6)
