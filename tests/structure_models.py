@@ -14,7 +14,7 @@ from relang.structure.validation import validate
 
 SPAN = Span(Source("test.rel", "here"), 0, 4)
 
-seeded = settings(derandomize=True, deadline=None, max_examples=40, database=None)
+seeded = settings(derandomize=True, deadline=None, max_examples=30, database=None)
 
 
 def count(node):

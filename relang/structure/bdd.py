@@ -20,9 +20,10 @@ from relang.structure.logic import FALSE, Gate
 from relang.structure.native import export, with_stack_for
 
 _TRIALS = (150_000, 1_000_000)
-"""Every order is tried with this many nodes. Only the one that got furthest gets the budget."""
+"""Nodes for a trial of every order, then of the finalists. The furthest gets the whole budget."""
+_FINALISTS = 3
 
-_MOST_COLLECTIONS = 8
+_MOST_COLLECTIONS = 4
 """A build that fills its budget more often than this is making little but garbage."""
 
 _Layers: TypeAlias = dict[Gate, list[network.Layer]]
@@ -69,7 +70,7 @@ class _Builder:
         for limit in (limit for limit in _TRIALS if states < limit):
             limit = min(limit, self._budget // 2)
             tried = sorted(progress, key=progress.__getitem__, reverse=True)
-            for order in tried or map(tuple, ordering.candidates(self._inputs)):
+            for order in tried[:_FINALISTS] or map(tuple, ordering.candidates(self._inputs)):
                 attempt = _Attempt(limit, len(self._inputs), is_trial=True)
                 with suppress(MemoryError):
                     return attempt.build(self._inputs, self._layers, order), list(order)
@@ -110,8 +111,8 @@ class _Attempt:
             with suppress(MemoryError):
                 functions[node] = make()
             if node not in functions:
+                self._check(is_full=True)
                 self._manager.gc()
-                self._check()
                 functions[node] = make()
             self._check()
             self.gates_built += 1
@@ -121,12 +122,12 @@ class _Attempt:
                     del functions[member]
         return functions[node]
 
-    def _check(self) -> None:
+    def _check(self, is_full: bool = False) -> None:
         collections = self._manager.gc_count()
         if not self._is_trial:
             if collections > _MOST_COLLECTIONS:
                 raise MemoryError
-        elif collections or self._manager.approx_num_inner_nodes() > self._limit:
+        elif is_full or collections or self._manager.approx_num_inner_nodes() > self._limit:
             raise MemoryError
 
     def _combine(

@@ -11,6 +11,7 @@ from relang.semantics.model import Phase
 from relang.semantics.parts import Block, Copies, Member, Part
 from relang.structure import outline
 from relang.structure.limits import describe
+from relang.structure.logic import post_order
 from relang.structure.outline import Item
 from relang.structure.terms import NOW
 
@@ -71,7 +72,10 @@ class PhasedSystems:
             }
             originals = {s: {outline.original(c) for c in each} for s, each in copied.items()}
             sets = {structure: set(each) for structure, each in copied.items()}
-            for copies in dict.fromkeys(c for each in copied.values() for c in each):
+            tops: list[Item] = list(copied)
+            # Copies in a named block are that block's own, whatever else copies the same part.
+            in_place = post_order(tops, lambda i: () if _is_named(i) else outline.contents(i))
+            for copies in (item for item in in_place if isinstance(item, Copies)):
                 part, written = outline.original(copies), copies.span.text
                 elsewhere = any(part in originals[s] and copies not in sets[s] for s in copied)
                 if elsewhere and not copies.name:
@@ -82,6 +86,10 @@ class PhasedSystems:
                     hint = f"if they are the same parts, name them once: `group NAME = {written}`"
                     found.append(Diagnostic("warning", message, copies.span, hint))
         return found
+
+
+def _is_named(item: Item) -> bool:
+    return isinstance(item, Block | Copies) and bool(item.name)
 
 
 def _structures(system: Block, phases: Sequence[Phase], changing: set[Block]) -> list[Block]:

@@ -118,6 +118,15 @@ def test_new_copies_in_each_phase_are_pointed_out():
     assert "group NAME = 4 * engine" in warnings[0].hint
 
 
+def test_named_blocks_that_copy_one_part_draw_no_warning():
+    text = """device igbt = 10 FIT
+        block left = series(2 * igbt)
+        block right = series(2 * igbt)
+        system s = parallel(left, right)
+        mission m { phase up for 1 h { needs s = left }; phase on for 9 h {} }"""
+    assert not relang.loads(text).evaluate().warnings
+
+
 @pytest.mark.parametrize(
     ("needs", "message"),
     [

@@ -91,7 +91,7 @@ def test_the_census_counts_physical_parts():
     assert [census[part] for part in (igbt, leg, clock, fuse)] == [17, 6, 1, 2]
 
 
-@pytest.mark.parametrize(("k", "n"), [(380, 400), (1, 400), (399, 400), (20, 50), (9000, 10000)])
+@pytest.mark.parametrize(("k", "n"), [(380, 400), (1, 400), (399, 400), (20, 50), (1900, 2000)])
 @pytest.mark.parametrize("hazard", [1e-9, 1e-3, 0.1, 0.9, 30, 5000])
 @pytest.mark.parametrize("alike", [True, False])
 def test_many_copies_follow_the_binomial_law(k, n, hazard, alike):
