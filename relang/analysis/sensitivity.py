@@ -94,7 +94,7 @@ def sensitivity(
         studied = {}
         for target in targets(run, of, with_outputs=False):
             with run.working():
-                studied[target.name] = _Study(run, target).result(swings)
+                studied[target.name] = target_sensitivity(run, target, swings)
         found.append(MissionSensitivity(mission.name, studied, system_importances(run)))
         warnings += run.faults.diagnostics()
         run.release()
@@ -108,6 +108,11 @@ def system_importances(run: Run) -> dict[str, Importances]:
             found[name] = importances(run, system, telling_time(run, system))
     run.faults.raise_errors()
     return found
+
+
+def target_sensitivity(run: Run, target: Target, swings: int) -> TargetSensitivity:
+    """In a tracked run."""
+    return _Study(run, target).result(swings)
 
 
 def effect_size(effect: InputEffect, value: float) -> float:

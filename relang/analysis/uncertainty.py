@@ -99,10 +99,7 @@ def uncertainty(
     seed: int,
     progress: Progress | None,
 ) -> Uncertainty:
-    if not FEWEST_SAMPLES <= samples <= MOST_SAMPLES:
-        raise error(f"samples go from {FEWEST_SAMPLES} to {MOST_SAMPLES:,}, not {samples:,}")
-    if seed < 0:
-        raise error("a seed cannot be negative")
+    check_sampling(samples, seed)
     runs = [checked_run(evaluator, mission, scenario, tracked=True) for mission in missions]
     studies = [_Study(run, targets(run, of, with_outputs=True), samples, seed) for run in runs]
     if not any(study.inputs for study in studies):
@@ -127,6 +124,13 @@ def uncertainty(
             found.append(study.result(drawn, advance))
             notes += sample_warnings(drawn, "samples")
     return Uncertainty(samples, seed, found, in_order(notes))
+
+
+def check_sampling(samples: int, seed: int) -> None:
+    if not FEWEST_SAMPLES <= samples <= MOST_SAMPLES:
+        raise error(f"samples go from {FEWEST_SAMPLES} to {MOST_SAMPLES:,}, not {samples:,}")
+    if seed < 0:
+        raise error("a seed cannot be negative")
 
 
 class _Study:
