@@ -14,6 +14,7 @@ from relang.report.plain import columns, counted
 
 _FLAGS = {"step": "step or table: trust the swing", "count": "a whole number", None: ""}
 _ALTERNATIVES_A_LINE = 4
+_MOST_ALTERNATIVES = 16
 
 
 def sensitivity_text(sensitivity: Sensitivity, top: int) -> str:
@@ -54,10 +55,13 @@ def alternative_texts(target: TargetSensitivity, effect: InputEffect) -> list[st
     for key, result in (effect.alternatives or {}).items():
         if result != target.value:
             keys.setdefault(result, []).append(key)
-    return [
+    texts = [
         f"{keys[result][0]}: {wording.change_text(target.value, result, target.unit)}"
         for result in sorted(keys, key=lambda result: (result is None, result))
     ]
+    if len(texts) > _MOST_ALTERNATIVES:
+        texts[3:-4] = [f"{len(texts) - 7} in between"]
+    return texts
 
 
 def sensitivity_csv(sensitivity: Sensitivity) -> str:
