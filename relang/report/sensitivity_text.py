@@ -15,6 +15,7 @@ from relang.report.plain import columns, counted
 _FLAGS = {"step": "step or table: trust the swing", "count": "a whole number", None: ""}
 _ALTERNATIVES_A_LINE = 4
 _MOST_ALTERNATIVES = 16
+_CATALOGUE_SIZE = 60
 
 
 def sensitivity_text(sensitivity: Sensitivity, top: int) -> str:
@@ -129,6 +130,8 @@ def _texts(target: TargetSensitivity, top: int) -> list[str]:
     rows = []
     texts = [item for item in target.inputs.items() if item[1].alternatives]
     texts = [item for item in texts if effect_size(item[1], target.value)]
+    # A key among so many says what a part is, which is no design choice.
+    texts.sort(key=lambda item: len(item[1].alternatives or ()) > _CATALOGUE_SIZE)
     for address, effect in texts[:top]:
         worded = alternative_texts(target, effect)
         for first in range(0, len(worded), _ALTERNATIVES_A_LINE):
@@ -140,7 +143,7 @@ def _texts(target: TargetSensitivity, top: int) -> list[str]:
         else []
     )
     if rest := texts[top:]:
-        lines.append(f"  and {counted(len(rest), 'smaller one')}: see --top or --csv")
+        lines.append(f"  and {len(rest):,} more: see --top or --csv")
     return lines
 
 
