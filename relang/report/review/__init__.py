@@ -1,0 +1,1 @@
+"""The design-review report: one document, laid out as HTML or as Markdown."""
