@@ -34,6 +34,8 @@ class Slope(NamedTuple):
     """Of the mean in each phase, where the subject varies."""
     derivations: tuple[Derivation | None, ...] = ()
     """For each phase, or one for all; None if too large. Empty for a result such as an MTTF."""
+    moves_weights: bool = False
+    """Whether the input also changes how the time is shared out, which no formula here shows."""
 
 
 class Differentiator:
@@ -67,7 +69,10 @@ class Differentiator:
             return slope
         stages = run.stages if phases else [run.whole]
         found = [derivation(node, label.name, head, _Phase(self, s, node)) for s in stages]
-        return slope._replace(derivations=tuple(found))
+        weights = [phase.length for phase in run.mission.phases if phases]
+        weights += [draw for stage in stages for draw in stage.draws(stage.reach(node))]
+        moves_weights = bool(self.moved(weights, run.stages))
+        return slope._replace(derivations=tuple(found), moves_weights=moves_weights)
 
     def moved(self, roots: Iterable[Node], stages: Sequence[Stage]) -> set[Node]:
         """Of the roots and all behind them, those that depend on the input."""

@@ -43,7 +43,7 @@ def find(model: CheckedModel, name: str) -> Subject:
     close = nearest(name, known)
     if name.partition(".")[0] in module_names() and not close:
         hint = f"for the library, run `relang doc {name}`"
-    elif owner in modes or (owner in model.devices and not close):
+    elif owner in modes or (owner in model.devices and close[:1] in ([], [owner])):
         hint = f"explain `{owner}`, which shows all its arguments and links"
     elif close:
         hint = f"did you mean {' or '.join(f'`{each}`' for each in close)}?"

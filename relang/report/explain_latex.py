@@ -172,4 +172,5 @@ def _derivative(derivative: Derivative, mission: MissionExplanation) -> Iterator
             f"{left} &= {_scalar(value, slope.unit)}" + rf"\text{{{escaped(where)}}}" * bool(where)
             for value, where in values
         )
+        yield wording.WEIGHTS * slope.moves_weights
     yield f"The input acts on {derivative.omitted} more modes." * bool(derivative.omitted)

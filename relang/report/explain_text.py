@@ -242,6 +242,7 @@ def _derivative(derivative: Derivative, mission: MissionExplanation) -> Iterator
                 conditions = " and ".join(each.text for each in derivation.conditions)
                 lines += wrapped(conditions, f"{indent}while ")
             lines += wrapped(wording.STEPS, indent) * derivation.has_steps
+        lines += wrapped(wording.WEIGHTS, "  ") * slope.moves_weights
         lines += columns(
             [
                 (f"in {phase.name}", display.with_unit(each, slope.unit))

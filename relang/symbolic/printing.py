@@ -33,7 +33,10 @@ class Labels:
         """A new symbol. SymPy prints symbols in the order made. `compound`: not a single word."""
         symbol = sympy.Symbol(f"s{len(self.of):06}", real=True)
         self.of[symbol] = label
-        if compound:
+        if label.text.startswith(("-", "−")):
+            # Adding -40 degC is not subtracting 40 degC.
+            self.of[symbol] = Typeset(f"({label.text})", rf"\left({label.latex}\right)")
+        elif compound:
             self.compound.add(symbol)
         return symbol
 

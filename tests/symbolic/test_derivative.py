@@ -59,6 +59,12 @@ def test_interpolation_names_the_slope_and_a_band_is_flagged():
     assert (stepped.value, stepped.derivations[0].has_steps) == (0, True)
 
 
+def test_a_temperature_below_zero_keeps_its_sign():
+    found = slope("param x = 5 K\nlet y = 1 K / (-40 degC + x)", "y", "x")
+    assert "+ x)^2" in lines(found.derivations[0])[0]
+    assert "(-40 degC)" in lines(found.derivations[0])[0]
+
+
 def test_a_param_whose_default_is_a_formula():
     assert slope("param a = 2\nparam b = 3 * a\nlet y = b^2", "y", "b").value == 12
 
