@@ -162,7 +162,10 @@ def review(
         spread = _attempt(
             partial(uncertainty, evaluator, missions, scenario, names, samples, seed, progress)
         )
-    ordered = in_order([*warnings, *(spread.warnings if isinstance(spread, Uncertainty) else ())])
+    if isinstance(spread, Uncertainty):
+        known = {warning.span for warning in warnings}
+        warnings += [warning for warning in spread.warnings if warning.span not in known]
+    ordered = in_order(warnings)
     return Review(
         model,
         reviews,

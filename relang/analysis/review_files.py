@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import os
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
@@ -51,6 +52,10 @@ def input_files(model: CheckedModel, loaded: Stamps) -> list[InputFile]:
 def remark(model: CheckedModel, diagnostic: Diagnostic) -> Remark:
     folder = Path(model.source.name).parent
     message = "; ".join([diagnostic.message, *diagnostic.notes])
+    spellings = {s: path for path in model.files for s in (str(path), os.path.normpath(path))}
+    if named := sorted((s for s in spellings if f"{s}:" in message), key=len, reverse=True):
+        places = re.compile(f"(?:{'|'.join(map(re.escape, named))})(?=:)")
+        message = places.sub(lambda match: _relative(spellings[match[0]], folder), message)
     if diagnostic.span is None:
         return Remark("", message)
     source = diagnostic.span.source

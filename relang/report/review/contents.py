@@ -26,7 +26,7 @@ def document(review: Review) -> Document:
     if len(review.missions) > 1:
         opening.append(
             note(
-                f"Mission {review.hardest.mission.name} is the hardest, so it is the one studied "
+                f"Mission {phrases.mission_name(review.hardest)} is the hardest, so it is the one studied "
                 "in depth; ",
                 code("--mission"),
                 " picks another.",

@@ -26,18 +26,19 @@ from relang.report.review.document import (
     code,
     note,
 )
+from relang.report.review.shapes import shortened
 
 MOST_REQUIREMENTS = 6
 MOST_FIGURES = 4
 _INPUTS = 3
 _MOST_ROWS = 200
 _SHORT_NAME = 40
-_SHORT_REQUIREMENT = 80
+_SHORT_REQUIREMENT = 64
 
 
 def verdict(review: Review) -> tuple[Tone, str, Text]:
     total = len(review.model.requirements)
-    names = [each.mission.name for each in review.missions]
+    names = [phrases.mission_name(each) for each in review.missions]
     if not total:
         return (
             "plain",
@@ -53,7 +54,7 @@ def verdict(review: Review) -> tuple[Tone, str, Text]:
         title = {1: "The requirement holds", 2: "Both requirements hold"}.get(
             total, f"All {total:,} requirements hold"
         )
-    place = f"In mission{'s' * (len(names) > 1)} {phrases.listed(names, 4)}, with"
+    place = f"In mission{'s' * (len(names) > 1)} {phrases.listed(names, 3)}, with"
     detail = f"{'With' if names == ['default'] else place} every input at its nominal value."
     if isinstance(review.uncertainty, Uncertainty) and not failing:
         least = min(
@@ -111,11 +112,13 @@ def _requirement_table(
     for number, mission in pairs:
         found, name = mission.result.requirements[number], mission.mission.name
         text = (
-            phrases.clipped(found.text, _SHORT_REQUIREMENT)
-            if is_summary
-            else phrases.clipped(found.text)
+            shortened(found.text, _SHORT_REQUIREMENT) if is_summary else phrases.clipped(found.text)
         )
-        row: list[Cell] = [phrases.verdict_word(found.holds), code(text), *[name] * several]
+        row: list[Cell] = [
+            phrases.verdict_word(found.holds),
+            code(text),
+            *[phrases.mission_name(mission)] * several,
+        ]
         row += [wording.requirement_value(found), wording.margin_text(found)]
         if odds:
             row.append(_odds(odds[name].requirements[number].probability.value))
@@ -164,11 +167,9 @@ def _figure_table(review: Review, rows: Sequence[tuple[str, MissionReview]]) -> 
         else m.figures[n].rate_fit is not None or m.figures[n].reliability is None
         for n, m in rows
     )
-    columns: dict[str, Sequence[Cell]] = {
-        "": [code(phrases.clipped(n, _SHORT_NAME)) for n, _ in rows]
-    }
+    columns: dict[str, Sequence[Cell]] = {"": [code(shortened(n, _SHORT_NAME)) for n, _ in rows]}
     if len(review.missions) > 1:
-        columns["Mission"] = [mission.mission.name for mission, _ in found]
+        columns["Mission"] = [phrases.mission_name(mission) for mission, _ in found]
     first = len(columns)
     if timed:
         columns["Life"] = [wording.hours_text(mission.result.life_h) for mission, _ in found]
@@ -208,13 +209,13 @@ def _inputs_that_matter(review: Review, target: TargetSensitivity | Refusal) -> 
         return
     moving = [i for i in target.inputs.items() if i[1].swing and effect_size(i[1], target.value)]
     subject: list[str | Styled] = [
-        code(phrases.clipped(target.label, _SHORT_REQUIREMENT)),
+        code(shortened(target.label, _SHORT_REQUIREMENT)),
         f" is {wording.figure_text(target.value, target.unit)}{phrases.in_hardest(review)}. ",
     ]
     if not moving:
         yield Paragraph([*subject, "No number changes it within the range that was tried."])
         return
-    yield Paragraph([*subject, "With one input moved at a time:"])
+    yield Paragraph([*subject, "Each input is moved over its tolerance, or by a default step (*)."])
     yield Items([_sentence(target, *item) for item in moving[:_INPUTS]], is_numbered=True)
 
 
@@ -238,9 +239,12 @@ def _sentence(target: TargetSensitivity, address: str, effect: InputEffect) -> T
             clause.append(Styled("strong", wording.figure_text(result, target.unit)))
             clause += [] if change.startswith("to ") else [f" ({change})"]
         clauses.append(clause)
-    basis = "Within its tolerance, " if swing.basis == "tolerance" else "A step to "
-    now = f" is {display.with_unit(float(effect.value), effect.unit)}. {basis}"
-    return [code(phrases.clipped(address, _SHORT_NAME)), now, *clauses[0], "; ", *clauses[1], "."]
+    name: list[str | Styled] = [
+        code(shortened(address, _SHORT_NAME)),
+        "*" * (swing.basis == "default"),
+    ]
+    now = f" from {display.with_unit(float(effect.value), effect.unit)} to "
+    return ["Moving ", *name, now, *clauses[0], "; ", *clauses[1], "."]
 
 
 def _points(review: Review) -> Iterator[Text]:
@@ -248,7 +252,7 @@ def _points(review: Review) -> Iterator[Text]:
     if main in review.systems:
         found = review.hardest.figures[main].contributions
         if len(found) > 1 and found[0].share > found[1].share + 1e-9:
-            name = code(phrases.clipped(wording.contributor_name(found[0]), _SHORT_NAME))
+            name = code(shortened(wording.contributor_name(found[0]), _SHORT_NAME))
             share = f", with {wording.share_text(found[0].share)}{phrases.in_hardest(review)}."
             yield ["The largest cause of failure in ", code(main), " is ", name, share]
         cuts = review.systems[main].cut_sets

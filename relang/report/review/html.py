@@ -10,7 +10,18 @@ from markupsafe import Markup
 
 from relang.diagnostics import printable
 from relang.report.figures import rendered
-from relang.report.review.document import PLOT_WIDTH, Document, Plot, Text, spans
+from relang.report.review.document import (
+    PLOT_WIDTH,
+    Bar,
+    Cell,
+    Document,
+    Items,
+    Paragraph,
+    Plot,
+    Table,
+    Text,
+    spans,
+)
 from relang.report.review.layout import laid_out
 from relang.report.review.shapes import SHADE_STEPS
 
@@ -18,6 +29,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _SHORT_CELL = 24
+_LETTERS_A_LINE, _LINES_A_PAGE = 95, 33
 # Matplotlib escapes every `<` in a text, so these match only its own markup.
 _SVG_HEAD = re.compile(r'.*?<svg [^>]*(viewBox="[^"]*")[^>]*>', re.DOTALL)
 _GROUP_ID = re.compile(r'<g id="[^"]*"')
@@ -38,7 +50,11 @@ def html(document: Document) -> str:
     environment.filters.update(kind=lambda item: type(item).__name__, spans=spans)
     environment.filters.update(svg=_svg, laid_out=laid_out, length_class=_length_class)
     template = environment.get_template("page.html")
-    return template.render(document=document, steps=[round(100 * step) for step in SHADE_STEPS])
+    return template.render(
+        document=document,
+        is_crowded=_is_crowded(document),
+        steps=[round(100 * step) for step in SHADE_STEPS],
+    )
 
 
 def _spelled_out(value: object) -> object:
@@ -50,8 +66,25 @@ def _spelled_out(value: object) -> object:
 
 def _length_class(cell: Text) -> str:
     """A short cell stays on one line, so that no number is broken."""
-    size = sum(len(span if isinstance(span, str) else span.text) for span in spans(cell))
-    return "whole" if size <= _SHORT_CELL else "long"
+    return "whole" if _length(cell) <= _SHORT_CELL else "long"
+
+
+def _length(cell: Cell) -> int:
+    pieces = [] if isinstance(cell, Bar) else spans(cell)
+    return sum(len(span if isinstance(span, str) else span.text) for span in pieces)
+
+
+def _is_crowded(document: Document) -> bool:
+    """Whether the first page needs smaller type to stay on one sheet, by a rough count of lines."""
+    lengths = [len(document.lead), _length(document.detail)]
+    for element in document.first_page:
+        if isinstance(element, Table):
+            lengths += [sum(map(_length, row)) for row in (element.header, *element.rows)]
+        elif isinstance(element, Items):
+            lengths += map(_length, element.items)
+        else:
+            lengths.append(_length(element.text) if isinstance(element, Paragraph) else 0)
+    return sum(1 + length // _LETTERS_A_LINE for length in lengths) > _LINES_A_PAGE
 
 
 def _svg(plot: Plot) -> Markup:

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from relang import display
-from relang.analysis.review import Refusal, Review, SystemReview
+from relang.analysis.review import MissionReview, Refusal, Review, SystemReview
 from relang.report.cutsets_text import count_text
 from relang.report.review.document import Heading, Paragraph, Styled, Text, code, note
+from relang.report.review.shapes import shortened
 
 _LONGEST_FORMULA = 300
 
@@ -35,7 +36,11 @@ def refused(what: str, refusal: Refusal) -> Paragraph:
 
 
 def in_hardest(review: Review) -> str:
-    return f" in mission {review.hardest.mission.name}" if len(review.missions) > 1 else ""
+    return f" in mission {mission_name(review.hardest)}" if len(review.missions) > 1 else ""
+
+
+def mission_name(mission: MissionReview) -> str:
+    return shortened(mission.mission.name)
 
 
 def when(review: Review, system: SystemReview) -> str:

@@ -105,8 +105,7 @@ def common_cause(box: Box) -> str:
     return "" if box.beta is None else f"common cause, β = {display.percent(box.beta)}"
 
 
-def shortened(name: str) -> str:
+def shortened(name: str, most: int = _LONGEST_NAME) -> str:
     """The end of a name tells most, so the middle goes."""
-    if len(name) <= _LONGEST_NAME:
-        return name
-    return f"{name[: _LONGEST_NAME // 2 - 2]}…{name[-_LONGEST_NAME // 2 - 1 :]}"
+    name = " ".join(name.split())
+    return name if len(name) <= most else f"{name[: most // 2 - 2]}…{name[-most // 2 - 1 :]}"

@@ -101,7 +101,7 @@ def pareto(review: Review) -> Iterator[Element]:
         others = [each for each in review.missions if each is not review.hardest]
         others = others if len(others) <= _OTHER_MISSIONS else []
         sets = [modes, *(each.figures[name].contributions for each in others)]
-        titles = [f"In {each.mission.name}" for each in others]
+        titles = [f"In {phrases.mission_name(each)}" for each in others]
         devices = [_by_device(each) for each in sets]
         if len(devices[0]) == len(modes):
             yield from phrases.subject_heading(review, name)
