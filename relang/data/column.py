@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -55,11 +55,14 @@ class Column:
     def gap(self, row: int) -> TableError:
         return self.fault(row, f"{quoted(self.title)} has no value here")
 
-    def numbers(self, unit: Unit | None = None, *, blanks: bool = False) -> Array:
+    def numbers(
+        self, unit: Unit | None = None, *, blanks: bool = False, as_empty: Container[str] = ()
+    ) -> Array:
         """The cells as magnitudes in `unit`, by default the header's; `Unit.to_si` converts them.
 
         A cell that has a unit of its own is converted. An empty cell is an error, or NaN with
-        `blanks`. A header that contradicts `unit` is an error.
+        `blanks`; `as_empty` holds lower-case words that count as empty. A header that contradicts
+        `unit` is an error.
         """
         if unit is not None:
             self._check_header(unit)
@@ -67,7 +70,7 @@ class Column:
         for block in self.body.blocks:
             plain = block.numbers.get(self.index)
             if plain is None or block.mark not in (None, self.body.mark or "."):
-                plain = self._parsed(block, unit or self.unit)
+                plain = self._parsed(block, unit or self.unit, as_empty)
             values[block.first_row : block.first_row + block.count] = plain
         if not blanks and (empty := np.isnan(values)).any():
             raise self.gap(int(empty.argmax()))
@@ -97,13 +100,13 @@ class Column:
                 "correct whichever is wrong; values are converted from the file's unit",
             )
 
-    def _parsed(self, block: Block, unit: Unit | None) -> Array:
+    def _parsed(self, block: Block, unit: Unit | None, as_empty: Container[str]) -> Array:
         mark = self.body.mark
         # Semicolons are the sign of a country where 1.234 may be a thousand and more.
         doubtful = "." if block.grid.separator == ";" else ","
         values = []
         for row, cell in enumerate(self.body.texts(block, self.index), block.first_row):
-            if not cell:
+            if not cell or (as_empty and cell.lower() in as_empty):
                 values.append(math.nan)
                 continue
             found = split_number(cell, mark or ".")
