@@ -188,6 +188,19 @@ class Model:
         )
         return report(found, format)
 
+    def export(
+        self,
+        to: str,
+        *,
+        system: str | None = None,
+        set: Changes | None = None,
+        mission: str | None = None,
+    ) -> str:
+        """The systems as the text of an "open-psa" fault tree or of a "dot" graph."""
+        from relang.interchange.export import export
+
+        return export(*self._question(set, mission), to, system)
+
     def _question(
         self, changes: Changes | None, mission: str | None
     ) -> tuple[Evaluator, tuple[Mission, ...], Scenario]:
