@@ -52,7 +52,7 @@ class Member:
         self.nested = [_standby(run, b) for b in self._leaves.blocks if isinstance(b, Block)]
         own = [len(self._bundle.selection.modes)] if self._bundle else []
         self._cuts = np.cumsum([0, *own, *(block.size for block in self.nested)])
-        self.size = int(self._cuts[-1])
+        self.size: int = int(self._cuts[-1])
         self.width = self._leaves.width
         laws = list(self._bundle.selection.laws) if self._bundle else []
         self.is_memoryless = laws == ["rate"] and self._plan.weights is not None and not self.nested
@@ -77,14 +77,14 @@ class Member:
         return rows if len(self._plan.terms) == 1 else through(self._plan, rows)
 
     def whole_rate(self, ages: Var, paces: Var) -> Var:
-        laws = [self._bundle.rates_after] if self._bundle else []
+        laws: list[Callable[[Var, Var], Var]] = [self._bundle.rates_after] if self._bundle else []
         laws += [block.rate_after for block in self.nested]
         pieces = zip(laws, self._split(ages), self._split(paces), strict=True)
         rates = self._leaves.spread(join([law(age, pace) for law, age, pace in pieces], 0))
         return slope_through(self._plan, self._rows(ages), rates)
 
     def _rows(self, ages: Var) -> Var:
-        laws = [self._bundle.hazards_after] if self._bundle else []
+        laws: list[Callable[[Var], Var]] = [self._bundle.hazards_after] if self._bundle else []
         laws += [block.tabulated_hazard for block in self.nested]
         pieces = zip(laws, self._split(ages), strict=True)
         return self._leaves.spread(join([law(age) for law, age in pieces], 0))
@@ -130,7 +130,7 @@ class Standby:
             and len(self._members) == 2
             and all(member.is_memoryless for member in self._members)
         )
-        self.size = self._first.size if self._are_alike else 1
+        self.size: int = self._first.size if self._are_alike else 1
         self._line = AgeLine(self._per_age)
         self._solvers: dict[Var, Solver[Any]] = {}
 

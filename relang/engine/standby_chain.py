@@ -189,7 +189,7 @@ class _Chain(Generic[At]):
         return a, b
 
     def is_over(self, spare: int, at: At) -> Array:
-        """Whether R is surely under the floor: for it not to be, some member must last its share."""
+        """Whether R is under the floor, as no member can last its share of the time."""
         members = self._members[: spare + 1]
         early, least = self._line.part_of(at, 1 / len(members)), -np.log(self._floors[spare - 1])
         is_over = np.ones(1, bool)
@@ -204,7 +204,7 @@ class _Chain(Generic[At]):
         """Rows R and Q with one more member; given the density so far, the new density too."""
         line, count = self._line, self._line.count(at)
         is_over = self.is_over(spare, at)
-        is_settled = is_over.all((0, 2))
+        is_settled: Array = np.asarray(is_over.all((0, 2)))
         if spare > 1 and len(rest := np.flatnonzero(~is_settled)):
             with recording(False):
                 is_settled[rest] = ~self._prefixes[spare - 1](line.take(at, rest)).value.any((0, 2))

@@ -143,7 +143,7 @@ def halves(cells: Array, middles: Array) -> Array:
 
 
 def integrate(path: Path, kernel: Kernel, rest: Array, floor: Array, tracked: bool) -> Var:
-    """(rows, moments, samples), each within `TOLERANCE` of itself plus `rest`, or within `floor`."""
+    """(rows, moments, samples), each within `TOLERANCE` of itself plus `rest`, or `floor`."""
     cells = path.cells()
     with recording(False):
         first, errors = path.measure(cells, kernel)
