@@ -152,15 +152,16 @@ def review(
     worn = _attempt(partial(wearout, run))
     warnings = [*model.diagnostics, *(d for each in runs for d in each.faults.diagnostics())]
     tolerances = max(sum(e.tolerance is not None for e in mission_inputs(each)) for each in runs)
-    effort = _effort(run, worn, tolerances)
+    effort, names = _effort(run, worn, tolerances), _target_names(run, subjects)
     for each in runs:
         each.release()
 
     spread: Uncertainty | Refusal | None = None
-    if tolerances and (names := _target_names(model, subjects)[:_MOST_UNCERTAIN_TARGETS]):
+    if tolerances and (names or model.requirements):
+        chosen = names[:_MOST_UNCERTAIN_TARGETS]
         samples = samples or effort.samples
         spread = _attempt(
-            partial(uncertainty, evaluator, missions, scenario, names, samples, seed, progress)
+            partial(uncertainty, evaluator, missions, scenario, chosen, samples, seed, progress)
         )
     if isinstance(spread, Uncertainty):
         known = {warning.span for warning in warnings}
@@ -267,9 +268,14 @@ def _system(run: Run, system: Block, result: SystemResult) -> SystemReview:
     )
 
 
-def _target_names(model: CheckedModel, subjects: Mapping[str, Block | Device]) -> list[str]:
-    outputs = [output.name for output in model.outputs if output.type.kind == "quantity"]
-    return list(dict.fromkeys([*subjects, *outputs] if model.systems else [*outputs, *subjects]))
+def _target_names(run: Run, subjects: Mapping[str, Block | Device]) -> list[str]:
+    """A fault tree of probabilities is judged by its probability, even over a life."""
+    outputs = [output.name for output in run.model.outputs if output.type.kind == "quantity"]
+    parts = [
+        f"unreliability({name})" if run.survival(part).is_timeless else name
+        for name, part in subjects.items()
+    ]
+    return list(dict.fromkeys([*parts, *outputs] if run.model.systems else [*outputs, *parts]))
 
 
 def _targets(
@@ -278,7 +284,7 @@ def _targets(
     model = run.model
     pairs = zip(model.requirements, result.requirements, strict=True)
     failing = [_measured(run, each) for each, verdict in pairs if not verdict.holds]
-    names = list(subjects) if model.systems else _target_names(model, subjects)
+    names = _target_names(run, subjects)[: len(subjects) if model.systems else None]
     with np.errstate(all="ignore"):
         chosen = [*filter(None, failing)][:1] + [target(run, n) for n in names[: effort.targets]]
     chosen = chosen or [*filter(None, (_measured(run, each) for each in model.requirements))]

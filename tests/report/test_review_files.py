@@ -68,7 +68,8 @@ def test_chains_overrides_stresses_and_changes_are_shown():
 
 
 def test_a_fault_tree_has_cut_sets_and_no_time():
-    page = page_of(TREE)
+    page = page_of(TREE + "\nmission m for 1 yr")
+    assert "unreliability(top) is 0.0298." in page.text
     assert ["top", "97.02%", "0.0298"] in page.rows
     assert ["a, b", "2", "1", "0.02"] in page.rows
     assert "No requirement is stated" in page.text

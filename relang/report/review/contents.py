@@ -26,8 +26,8 @@ def document(review: Review) -> Document:
     if len(review.missions) > 1:
         opening.append(
             note(
-                f"Mission {phrases.mission_name(review.hardest)} is the hardest, so it is the one studied "
-                "in depth; ",
+                f"Mission {phrases.mission_name(review.hardest)} is the hardest, "
+                "so it is the one studied in depth; ",
                 code("--mission"),
                 " picks another.",
             )

@@ -41,6 +41,8 @@ class Heading:
 class Paragraph:
     text: Text
     is_note: bool = False
+    is_key: bool = False
+    """Whether it explains colours or lines, which Markdown does not have."""
 
 
 @dataclass(frozen=True)
@@ -101,6 +103,10 @@ def quiet(text: str) -> Styled:
 
 def note(*parts: str | Styled) -> Paragraph:
     return Paragraph(list(parts), is_note=True)
+
+
+def key(text: str) -> Paragraph:
+    return Paragraph(text, is_note=True, is_key=True)
 
 
 def share_bar(share: float, mark: float | None = None) -> Bar:

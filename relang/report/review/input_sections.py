@@ -22,6 +22,7 @@ from relang.report.review.document import (
     Styled,
     Table,
     code,
+    key,
     note,
     quiet,
     share_bar,
@@ -48,9 +49,10 @@ def sensitivity(review: Review) -> Iterator[Element]:
         yield from _tornado(target)
         yield from _choices(target)
     if any(not isinstance(target, Refusal) for target in review.targets):
+        yield key("Blue is the input down, and orange is the input up.")
         yield note(
             "Each bar runs from the nominal result to the one re-evaluated with the input down "
-            f"(blue) or up (orange), at the ends of its tolerance: {DECLARED_RANGES}. "
+            f"or up, at the ends of its tolerance: {DECLARED_RANGES}. "
             f"* No tolerance is declared, so the step is {DEFAULT_STEPS}. Elasticity is the "
             "percentage change of the result for 1% of the input, with temperatures in kelvin."
         )
@@ -181,8 +183,8 @@ def _percentiles(review: Review, mission: MissionUncertainty) -> Iterator[Elemen
         header = ["Result", "Nominal", "Mean", "5th percentile", "Median", "95th percentile"]
         yield Table(header, rows, range(1, 6), is_dense=True)
     outputs = [output.name for output in review.model.outputs if output.type.kind == "quantity"]
-    rest = {*review.model.systems, *outputs} - set(mission.targets)
-    yield from phrases.left_out(len(rest), "results", "relang uncertainty")
+    rest = len({*review.hardest.figures, *outputs}) - len(mission.targets)
+    yield from phrases.left_out(rest, "results", "relang uncertainty")
 
 
 def _variance(mission: MissionUncertainty) -> Iterator[Element]:

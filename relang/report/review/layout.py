@@ -131,6 +131,8 @@ def _rows(pieces: Sequence[Piece], room: int, is_wired: bool = True) -> Piece:
         whole.exit, top = entry + level, whole.height + (_ROW_GAP if is_wired else _BRANCH_GAP)
     if is_wired:
         whole.wire(f"{path}H{width}")
+    else:
+        whole.entry = whole.exit = whole.height // 2
     return whole
 
 

@@ -54,7 +54,7 @@ def _element(element: Element, plots: list[Plot], heading: str) -> str:
         case Heading():
             return f"{heading} {escaped(element.text)}"
         case Paragraph():
-            return _line(element.text)
+            return "" if element.is_key else _line(element.text)
         case Items():
             return "\n".join(
                 f"{f'{number}.' if element.is_numbered else '-'} {_line(item)}"

@@ -86,7 +86,9 @@ def label(name: str, most: int = 32) -> str:
 
 
 def from_zero(axes: Axes, values: Array) -> None:
-    axes.set_ylim(0, 1.12 * values[np.isfinite(values)].max(initial=0) or 1)
+    """With a little room below, so that the axis does not hide a line at zero."""
+    highest = values[np.isfinite(values)].max(initial=0) or 1
+    axes.set_ylim(-0.04 * highest, 1.12 * highest)
 
 
 def tidy(axes: Axes, bins: int = 5) -> None:

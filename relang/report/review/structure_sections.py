@@ -25,6 +25,7 @@ from relang.report.review.document import (
     Plot,
     Table,
     code,
+    key,
     note,
     quiet,
     share_bar,
@@ -40,7 +41,7 @@ def diagrams(review: Review) -> Iterator[Element]:
         return
     yield note(
         f"Each percentage is a share of the system’s failures{phrases.in_hardest(review)}, for all "
-        "the copies that its box or frame stands for. The darker a box, the larger its share."
+        "the copies that it stands for."
     )
     for name, system in review.systems.items():
         for number, sheet in enumerate(system.diagram.sheets):
@@ -55,9 +56,9 @@ def diagrams(review: Review) -> Iterator[Element]:
             yield Drawing(box)
         boxes = [box for sheet in system.diagram.sheets for box in _boxes(sheet.box)]
         if any(box.kind == "rest" for box in boxes):
-            yield note("A dashed box stands for the other members of its block.")
+            yield key("A dashed box stands for the other members of its block.")
         if any(box.share is None for box in boxes):
-            yield note("A grey box has no share of its own: copies of its parts serve elsewhere.")
+            yield key("A grey box has no share of its own: copies of its parts serve elsewhere.")
         if any(box.counts_others for box in boxes):
             yield note("† Includes what the same parts, or copies of them, contribute elsewhere.")
         if unopened := system.diagram.unopened:
