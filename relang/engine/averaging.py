@@ -15,9 +15,10 @@ from relang.engine.points import BATCH_ELEMENTS, Points, Sampled, Signal
 from relang.engine.quadrature import LOBATTO, Cells, integrate, weighted
 from relang.engine.stage import TIMED, Stage
 from relang.engine.tape import Var, is_tracking, join
-from relang.semantics.graph import Node
+from relang.semantics.graph import Node, Special
 
 if TYPE_CHECKING:
+    from relang.engine.jumps import JumpTerms
     from relang.engine.run import Run
 
 _FEWEST_CELLS = 32
@@ -35,9 +36,10 @@ class PhaseAverage:
         self.is_timed = bool(reach & TIMED)
         self._stage = stage
         self._width = len(nodes) * run.samples
-        self._signal = over_draws(run, signal, self._width, stage, reach)
+        self._signal = over_draws(run, signal, nodes, stage, reach)
         if self.is_timed:
-            self._integrate(run, nodes, span)
+            self._jumps: list[JumpTerms] = []
+            self._integrate(run, nodes, stage.draws(reach), span)
         else:
             self.mean = self._signal(Points(stage)).values
 
@@ -58,6 +60,10 @@ class PhaseAverage:
         ends = np.nan_to_num(progress.value[0])
         pieces = [self._up_to(ends[start : start + size]) for start in range(0, len(ends), size)]
         total = join(pieces, 1)
+        if self._jumps and is_tracking(self._jumps[0].terms):
+            positions = np.concatenate([each.position for each in self._jumps])
+            passed = join([each.terms for each in self._jumps], 1).running_total()
+            total = total + passed.pick(np.searchsorted(positions, ends))
         if is_tracking(progress):
             # Leibniz's rule for the moving end: a term that is zero, with the right derivative.
             total = total + (progress - progress.value) * self.at(Var(progress.value)).value
@@ -79,7 +85,9 @@ class PhaseAverage:
         )
         return self._totals.pick(kept) + rest
 
-    def _integrate(self, run: Run, nodes: Sequence[Node], span: Span | None) -> None:
+    def _integrate(
+        self, run: Run, nodes: Sequence[Node], draws: Sequence[Special], span: Span | None
+    ) -> None:
         signals = [run.timed_signal(node) for node in self._stage.timed_signals(nodes)]
         edges = _first_mesh([signal.breaks(self._stage) for signal in signals])
         seamless = all(signal.is_continuous(self._stage) for signal in signals)
@@ -100,6 +108,12 @@ class PhaseAverage:
                 floor=floor,
                 narrowest=1e-6,
             )
+            if is_tracking(run.inputs):
+                from relang.engine.jumps import Jumps
+
+                jumps = Jumps(run, self._stage, nodes, None, draws)
+                if found := jumps.terms(self._integrand, self._place, cells):
+                    self._jumps.append(found)
             starts = np.arange(0, len(cells.low), self._stride)
             sums.append(integrals.sum_runs(starts, 1))
             size = size + np.abs(sums[-1].value).sum(1, keepdims=True)
@@ -110,10 +124,14 @@ class PhaseAverage:
         self._kept = np.concatenate(kept)
         self._totals: Var = join(sums, 1).running_total()
         self.mean = self._totals[:, -1:]
+        if self._jumps:
+            self.mean = self.mean + join([each.terms for each in self._jumps], 1).sum(1)
 
-    def _integrand(self, _: Array, at: Array, middles: Array) -> Sampled:
-        progress, anchor = Var(at.reshape(1, -1, 1)), middles.reshape(1, -1, 1)
-        return self._signal(Points(self._stage, len(at), progress, anchor))
+    def _integrand(self, owners: Array, at: Array, middles: Array) -> Sampled:
+        return self._signal(self._place(owners, at, middles))
+
+    def _place(self, _: Array, at: Array, middles: Array) -> Points:
+        return Points(self._stage, len(at), Var(at.reshape(1, -1, 1)), middles.reshape(1, -1, 1))
 
 
 def _first_mesh(breaks: Sequence[Array]) -> Array:

@@ -12,6 +12,7 @@ from relang.engine.leaves import slope_through, through
 from relang.engine.measures import moment_asked
 from relang.engine.survival import Survival, View
 from relang.engine.tape import Var, where
+from relang.engine.trend import along_trend
 from relang.semantics.graph import Special
 from relang.semantics.parts import Block, Device, Part, Pick
 from relang.structure import outline
@@ -31,7 +32,8 @@ def birnbaum(run: Run, node: Special) -> Var:
     moments = moment_asked(run, node, survival.is_timeless)
     if not isinstance(part, Device):
         survival = run.remembered((holder, part), lambda: Survival(run, holder, (part,)))
-    return survival.measure(moments, partial(slope_against, part))
+    measure = partial(survival.measure, of=partial(slope_against, part))
+    return along_trend(measure, run.clock, moments)
 
 
 def why_undefined(run: Run, survival: Survival, part: Part) -> str | None:

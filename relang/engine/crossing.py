@@ -10,6 +10,7 @@ import numpy as np
 from relang.arrays import Array
 from relang.engine.clock import FOREVER, Clock
 from relang.engine.tape import Var, derived, recording, scaled, where
+from relang.engine.trend import along_trend, follows_trend, trend_slope
 
 if TYPE_CHECKING:
     from relang.engine.survival import Survival
@@ -79,12 +80,15 @@ def time_to_reach(survival: Survival, clock: Clock, level: Var, tracked: bool) -
     if not tracked:
         return Var(time)
     moments = clock.at(Var(time))
-    reached = survival.cumulative_hazard(moments)
-    with recording(False):
-        slope = survival.hazard_rate(moments).value
+    reached = along_trend(survival.cumulative_hazard, clock, moments)
+    if follows_trend(moments):
+        slope = trend_slope(survival.cumulative_hazard, clock, moments)
+    else:
+        with recording(False):
+            slope = survival.hazard_rate(moments).value
     moves = np.where(np.isfinite(time) & (time > 0), 1 / slope, 0.0)
     smooth = derived(time, (level, reached), lambda a: (scaled(a, moves), scaled(a, -moves)))
-    if moments.spots is None or moments.passes is None:
+    if moments.spots is None or moments.passes is None or follows_trend(moments):
         return smooth
     # Where a stricter phase begins, the hazard jumps over the level, and the time is that start.
     jumped = np.isfinite(time) & (time > 0) & (reached.value > level.value * (1 + 1e-6))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,8 +14,8 @@ from relang.diagnostics import error
 from relang.engine.points import Points, Sampled, Signal, in_batches
 from relang.engine.quadrature import CLENSHAW_CURTIS, Cells, integrate
 from relang.engine.stage import WITHIN_PHASE, Stage
-from relang.engine.tape import Var, is_tracking
-from relang.semantics.graph import Special
+from relang.engine.tape import Var, assemble, is_tracking
+from relang.semantics.graph import Node, Special
 
 if TYPE_CHECKING:
     from relang.engine.run import Run
@@ -26,16 +27,17 @@ SPREAD_EDGES = {"normal": np.array([-8.0, -3, 0, 3, 8]), "uniform": np.array([0,
 _SPREAD_POINTS = 68
 
 
-def over_draws(run: Run, signal: Signal, width: int, stage: Stage, reach: int) -> Signal:
-    """`signal` averaged over the draws in `reach`. One of its points takes `width` elements."""
-    draws = limited_draws(stage, reach)
+def over_draws(run: Run, signal: Signal, nodes: Sequence[Node], stage: Stage, reach: int) -> Signal:
+    """`signal`, whose roots are `nodes`, averaged over the draws in `reach`."""
+    width = len(nodes) * run.samples
     signal = in_batches(signal, width)
     # Mixes go innermost, where they keep the record of branches that the spreads' meshes need.
-    for draw in sorted(draws, key=lambda draw: draw.op != "choice"):
+    draws = sorted(limited_draws(stage, reach), key=lambda draw: draw.op != "choice")
+    for number, draw in enumerate(draws):
         if draw.op == "choice":
             signal = _over_mix(signal, draw, mix_shares(run, draw, stage))
         else:
-            signal = _over_spread(run, signal, draw)
+            signal = _over_spread(run, signal, nodes, draw, draws[:number])
         signal = in_batches(signal, width * _size(draw))
     return signal
 
@@ -95,10 +97,15 @@ def _over_mix(signal: Signal, mix: Special, shares: Var) -> Signal:
     return mixed
 
 
-def _over_spread(run: Run, signal: Signal, spread: Special) -> Signal:
+def _over_spread(
+    run: Run, signal: Signal, nodes: Sequence[Node], spread: Special, inner: Sequence[Special]
+) -> Signal:
     def spread_out(points: Points) -> Sampled:
-        def integrand(owners: Array, at: Array, _: Array) -> Sampled:
-            values, branches = signal(points.drawing(owners, spread, at))
+        def place(owners: Array, at: Array, _: Array) -> Points:
+            return points.drawing(owners, spread, at)
+
+        def integrand(owners: Array, at: Array, middles: Array) -> Sampled:
+            values, branches = signal(place(owners, at, middles))
             if spread.op == "normal":
                 values = values * (np.exp(-at * at / 2) / math.sqrt(2 * math.pi)).reshape(1, -1, 1)
             return Sampled(values, branches)
@@ -113,6 +120,15 @@ def _over_spread(run: Run, signal: Signal, spread: Special) -> Signal:
             tolerance=1e-8,
             narrowest=1e-3,
         )
-        return Sampled(integrals.sum_runs(cells.starts, 1), None)
+        means = integrals.sum_runs(cells.starts, 1)
+        if is_tracking(run.inputs):
+            from relang.engine.jumps import Jumps
+
+            jumps = Jumps(run, points.stage, nodes, spread, inner)
+            if found := jumps.terms(integrand, place, cells):
+                owners, starts = np.unique(found.owner, return_index=True)
+                terms = found.terms.sum_runs(starts, 1)
+                means = means + assemble(points.count, [(owners, terms)], axis=1)
+        return Sampled(means, None)
 
     return spread_out

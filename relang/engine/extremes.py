@@ -11,9 +11,9 @@ from relang.arrays import Array
 from relang.diagnostics import Span
 from relang.engine.averaging import PhaseAverage
 from relang.engine.draws import SPREAD_EDGES, limited_draws, mix_shares
-from relang.engine.points import BATCH_ELEMENTS, Points
+from relang.engine.points import BATCH_ELEMENTS, Points, Sampled
 from relang.engine.stage import TIMED, Stage
-from relang.engine.tape import Var, join, recording, where
+from relang.engine.tape import Var, is_tracking, join, recording, where
 from relang.semantics.graph import Node, Special
 
 if TYPE_CHECKING:
@@ -23,13 +23,21 @@ _SPREAD_LOOKS = 65
 _CELL_LOOKS = np.array([0.0, 0.25, 0.5, 0.75, 1.0])
 _CLOSER_LOOKS = np.linspace(-1, 1, 17).reshape(1, -1, 1)
 _ROUNDS = 12
+_SIDES = np.array([-1e-3, 0.0, 1e-3]).reshape(1, -1, 1)
 
 
 def peak(run: Run, node: Node, span: Span | None, sign: float = 1.0) -> Var:
     """(1, 1, samples). With `sign` -1, the lowest value. A share of zero does not count."""
-    peaks = join([_Search(run, stage, node, sign).highest(span) for stage in run.stages], 1)
+    return located_peak(run, node, span, sign)[0]
+
+
+def located_peak(run: Run, node: Node, span: Span | None, sign: float = 1.0) -> tuple[Var, bool]:
+    """`peak`, and on a tape whether it lies at a switch, whose place the inputs may move."""
+    searches = [_Search(run, stage, node, sign) for stage in run.stages]
+    peaks = join([search.highest(span) for search in searches], 1)
     peaks = where(run.clock.lengths.value == 0, -np.inf, peaks)
-    return peaks.pick(peaks.value[0].argmax(0, keepdims=True)) * sign
+    winner = peaks.value[0].argmax(0, keepdims=True)
+    return peaks.pick(winner) * sign, searches[winner[0, 0]].is_at_switch
 
 
 class _Search:
@@ -41,13 +49,14 @@ class _Search:
         self._draws = limited_draws(stage, stage.reach(node))
         self._is_timed = bool(stage.reach(node) & TIMED)
         self._mesh = np.array([0.0, 1.0])
+        self.is_at_switch = False
         self._shares = {d: mix_shares(run, d, stage) for d in self._draws if d.op == "choice"}
 
     def highest(self, span: Span | None) -> Var:
-        if self._is_timed:
-            average = PhaseAverage(self._run, self._stage, (self._node,), self._signal, span)
-            self._mesh = average.mesh
         with recording(False):
+            if self._is_timed:
+                average = PhaseAverage(self._run, self._stage, (self._node,), self._signal, span)
+                self._mesh = average.mesh
             best = self._best_on_grid()
             steps: dict[Special | None, float] = {None: 0.25} if self._is_timed else {}
             for draw in self._draws:
@@ -56,7 +65,16 @@ class _Search:
             for closeness in 4.0 ** -np.arange(_ROUNDS):
                 for axis, step in steps.items():
                     best[axis] = self._closer(best, axis, step * closeness)
-        return self._values(best)
+        if is_tracking(self._run.inputs):
+            self.is_at_switch = any(self._turns(best, *each) for each in steps.items())
+        return self._sample(best).values
+
+    def _turns(self, best: dict[Special | None, Array], axis: Special | None, step: float) -> bool:
+        """Whether the signal falls away on both sides of the best point, by different branches."""
+        _, (values, branches) = self._around(best, axis, step * _SIDES)
+        before, top, after = values.value[0, :, 0]
+        assert branches is not None
+        return bool(before < top > after and np.ptp(branches) > 1e-6)
 
     def _best_on_grid(self) -> dict[Special | None, Array]:
         """Time is the axis None, counted in cells; it looks at both sides of every edge."""
@@ -81,7 +99,7 @@ class _Search:
         size = max(1, BATCH_ELEMENTS // self._run.samples)
         for first in range(0, math.prod(sizes), size):
             flat = np.arange(first, min(first + size, math.prod(sizes)))
-            values = self._values(located(flat.reshape(1, -1, 1))).value[0]
+            values = self._sample(located(flat.reshape(1, -1, 1))).values.value[0]
             better = ~(values.max(0) <= highest) & ~np.isnan(highest)
             winner = np.where(better, first + values.argmax(0), winner)
             highest = np.where(better, values.max(0), highest)
@@ -90,21 +108,27 @@ class _Search:
     def _closer(
         self, best: dict[Special | None, Array], axis: Special | None, step: float
     ) -> Array:
+        tried, (values, _) = self._around(best, axis, step * _CLOSER_LOOKS)
+        return np.take_along_axis(tried, values.value.argmax(1, keepdims=True), 1)
+
+    def _around(
+        self, best: dict[Special | None, Array], axis: Special | None, offsets: Array
+    ) -> tuple[Array, Sampled]:
         last_cell = np.nextafter(len(self._mesh) - 1.0, 0)
         low, high = SPREAD_EDGES[axis.op][[0, -1]] if axis else (0.0, last_cell)
-        tried = np.clip(best[axis] + step * _CLOSER_LOOKS, low, high)
+        tried = np.clip(best[axis] + offsets, low, high)
         around = {other: np.broadcast_to(at, tried.shape) for other, at in best.items()}
-        values = self._values({**around, axis: tried}).value
-        return np.take_along_axis(tried, values.argmax(1, keepdims=True), 1)
+        return tried, self._sample({**around, axis: tried})
 
-    def _values(self, at: dict[Special | None, Array]) -> Var:
+    def _sample(self, at: dict[Special | None, Array]) -> Sampled:
         cell = at[None].astype(int)
         low, high = self._mesh[cell], self._mesh[cell + 1]
         at_end = at[None] == np.nextafter(cell + 1.0, 0)
         progress = np.where(at_end, high, low + (at[None] - cell) * (high - low))
         draws = {draw: at[draw] for draw in self._draws}
         points = Points(self._stage, cell.shape[1], Var(progress), (low + high) / 2, draws)
-        values = self._signal(points).values * self._sign
+        values, branches = self._signal(points)
+        values = values * self._sign
         for mix, shares in self._shares.items():
             values = where(shares.pick(at[mix][0].astype(int)).value == 0, -np.inf, values)
-        return values
+        return Sampled(values, branches)

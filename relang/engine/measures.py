@@ -14,6 +14,7 @@ from relang.engine.clock import Moments
 from relang.engine.crossing import time_to_reach
 from relang.engine.mttf import mean_time_to_failure
 from relang.engine.tape import Var, is_tracking, join
+from relang.engine.trend import along_trend
 from relang.engine.wearout_differences import Differences, switches_in
 from relang.semantics.graph import Special
 
@@ -47,7 +48,8 @@ def moment_asked(run: Run, node: Special, is_timeless: bool) -> Moments:
 
 def _cumulative_hazard(run: Run, node: Special) -> Var:
     survival = run.survival(node.data)
-    return survival.cumulative_hazard(moment_asked(run, node, survival.is_timeless))
+    moment = moment_asked(run, node, survival.is_timeless)
+    return along_trend(survival.cumulative_hazard, run.clock, moment)
 
 
 def reliability(run: Run, node: Special) -> Var:
@@ -63,7 +65,8 @@ def hazard(run: Run, node: Special) -> Var:
     constant = survival.constant_rate()
     if constant is not None and not node.args:
         return constant
-    return survival.hazard_rate(moment_asked(run, node, survival.is_timeless))
+    moment = moment_asked(run, node, survival.is_timeless)
+    return along_trend(survival.hazard_rate, run.clock, moment)
 
 
 def rate(run: Run, node: Special) -> Var:
@@ -77,7 +80,7 @@ def rate(run: Run, node: Special) -> Var:
             node.span,
             f"{_GIVE_A_LIFE}; or ask for `hazard` at a time, or for `mttf`",
         )
-    return survival.cumulative_hazard(run.clock.at(life)) / life
+    return along_trend(survival.cumulative_hazard, run.clock, run.clock.at(life)) / life
 
 
 def mttf(run: Run, node: Special) -> Var:
@@ -109,8 +112,8 @@ def mean(run: Run, node: Special) -> Var:
 
 
 def peak(run: Run, node: Special) -> Var:
-    highest = extremes.peak(run, node.args[0], node.span)
-    if is_tracking(run.inputs) and switches_in(run, node.args[0]):
+    highest, is_at_switch = extremes.located_peak(run, node.args[0], node.span)
+    if is_tracking(run.inputs) and (is_at_switch or switches_in(run, node.args[0])):
         differences = Differences(run, node, "a switch behind the signal of `peak`")
         return differences.attach(Var(highest.value), lambda other: peak(other, node))
     return highest

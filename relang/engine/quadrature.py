@@ -22,6 +22,7 @@ TOLERANCE = 1e-7
 MOST_CELLS = 500_000
 MOST_ELEMENTS = 30_000_000
 _NEGLIGIBLE = 1e-290
+_KINK_WIDTH = 1e-6
 
 
 class Rule(NamedTuple):
@@ -108,7 +109,7 @@ def integrate(
     is larger. With `seamless` the integrand has one value at the edge that two cells share.
     Between two conditions that turn close together, windows down to `narrowest` are looked for.
     """
-    estimate = partial(_estimate, integrand, rule, narrowest)
+    estimate = partial(_estimate, integrand, rule, narrowest, tracked)
     with recording(False):
         cells, integrals = _refine(estimate, cells, span, tolerance, seamless, floor)
     if not tracked:
@@ -183,7 +184,7 @@ def _sample(integrand: Integrand, cells: Cells, rule: Rule, seamless: bool = Fal
 
 
 def _estimate(
-    integrand: Integrand, rule: Rule, narrowest: float, cells: Cells, seamless: bool
+    integrand: Integrand, rule: Rule, narrowest: float, tracked: bool, cells: Cells, seamless: bool
 ) -> tuple[Array, Array]:
     count, inner = len(cells.low), range(1, len(rule.nodes) - 1)
     sampled = _sample(integrand, cells, rule, seamless)
@@ -206,6 +207,10 @@ def _estimate(
         rough = np.flatnonzero((np.abs(branches - branches[0]) > 1e-6).any(0))
         if len(rough):
             errors[:, rough] = np.ptp([value[:, rough] for value in values], 0) / 2
+            if tracked:
+                # A kink in the integrand is a jump in its derivative, which needs a narrower cell.
+                width = (cells.high - cells.low)[rough, None]
+                errors[:, rough] /= np.where(width > _KINK_WIDTH, np.minimum(width, 1), 1)
             turns = np.abs(np.diff(branches[:, rough], axis=0))
             crowded = rough[((turns > 1e-6) & ((turns < 1) | (turns > 2))).any(0)]
             errors[:, crowded[(cells.high - cells.low)[crowded] > narrowest]] = np.inf

@@ -13,6 +13,7 @@ import numpy as np
 from relang import display
 from relang.arrays import Array
 from relang.engine.tape import Var, where
+from relang.engine.wearout_differences import Differences, switches_in
 from relang.engine.wearout_extremes import lasting
 from relang.engine.wearout_mesh import Fit
 from relang.engine.wearout_miner import ordered_signal
@@ -48,7 +49,11 @@ def creep_life(run: Run, node: Special) -> Var:
         done = where(straining.value == 0, 0.0, stress * straining * durations)
         work = work + done.sum(1) * weight
     life = where(work.value == 0, np.inf, run.clock.period * endured / work)
-    return where(np.isnan(_jumps(run, node, fit, kept).value), np.nan, life)
+    life = where(np.isnan(_jumps(run, node, fit, kept).value), np.nan, life)
+    if fit.has_kinks or switches_in(run, node.args[0]):
+        differences = Differences(run, node, "a switch in the signal of `creep_life`")
+        return differences.attach(Var(life.value), lambda other: creep_life(other, node))
+    return life
 
 
 def _constant(run: Run, node: Special, position: int, name: str) -> Var:

@@ -1,6 +1,6 @@
 """Derivatives by finite differences, for what the tape cannot follow.
 
-That is a plate, and a switch whose moment moves with the inputs. Each input that the value depends
+That is a plate, and a switch whose place moves with the inputs. Each input that the value depends
 on is nudged in a run of its own, and only when a reverse sweep gets there.
 """
 

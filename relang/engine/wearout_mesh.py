@@ -191,6 +191,7 @@ class Signals:
             first_range = first_range if meshes else highest - lowest
             switched = np.abs(branches - branches[0]) > 1e-6
             rough = switched.any(0)
+            has_kinks = has_kinks or bool(rough.any())
             third, fourth = (
                 np.abs(np.einsum("n,rnps->rps", row, values)) for row in _TO_CHEBYSHEV[3:]
             )
@@ -211,7 +212,7 @@ class Signals:
                 before[rough], after[rough], step = self._switch(
                     mesh.take(rough), NODES[first - 1], NODES[first], branches[0, bad][rough]
                 )
-                has_kinks, has_jumps = True, has_jumps or bool((step > 10 * allowed).any())
+                has_jumps = has_jumps or bool((step > 10 * allowed).any())
             mesh = _split(mesh, before, after)
         whole = Mesh(
             *map(np.concatenate, zip(*((m.phase, m.low, m.high) for m in meshes), strict=True))

@@ -10,9 +10,11 @@ import numpy as np
 
 from relang.arrays import Array
 from relang.engine.points import Sampled
-from relang.engine.quadrature import CLENSHAW_CURTIS, Cells, integrate
+from relang.engine.quadrature import CLENSHAW_CURTIS, TOLERANCE, Cells, integrate
+from relang.engine.switches import switches_of
 from relang.engine.tape import Var, where
 from relang.engine.wearout_damage import Damage, Outcome, damage_of, fixed_arguments, warn_of_range
+from relang.engine.wearout_differences import Differences, original_of
 from relang.semantics.graph import Special
 from relang.semantics.wearout import Spectrum
 
@@ -27,11 +29,21 @@ _ABOVE_MEAN = {"t_min": -0.5, "t_mean": 0.0, "t_max": 0.5}
 
 
 def spectrum_life(run: Run, node: Special) -> Var:
-    return given_damage(run, node).life
+    given = _given(run, node)
+    if not given.has_switch:
+        return given.damage.life
+    differences = Differences(run, node, "a switch in the law of `spectrum_life`")
+    return differences.attach(
+        Var(given.damage.life.value), lambda other: given_damage(other, node).life
+    )
 
 
 def given_damage(run: Run, node: Special) -> Damage:
-    return run.remembered((Damage, node), lambda: _Given(run, node).damage(), node.span)
+    return _given(run, node).damage
+
+
+def _given(run: Run, node: Special) -> _Given:
+    return run.remembered((Damage, node), lambda: _Given(run, node), node.span)
 
 
 class _Given:
@@ -43,8 +55,11 @@ class _Given:
         self._known = {n: Var(np.reshape(c, (1, -1, 1))) for n, c in self._spectrum.columns.items()}
         for name, argument in zip(names, node.args, strict=False):
             self._known[name] = self._checked(name, run.constant(argument, f"`{name}`", node.span))
+        self.has_switch = False
+        """Whether the law turns within a distribution, as at a fatigue limit."""
+        self.damage = self._damage()
 
-    def damage(self) -> Damage:
+    def _damage(self) -> Damage:
         if self._spectrum.distribution is None:
             swing = self._known["swing"]
             count = self._known["count"] * np.ones(swing.shape)
@@ -83,7 +98,13 @@ class _Given:
             return Sampled(self._outcome(swing, density).value, None)
 
         first = Cells.between(np.linspace(0, 1, max(_FIRST_CELLS // self._run.samples, 8) + 1))
-        cells, _ = integrate(integrand, first, CLENSHAW_CURTIS, self._span, tracked=False)
+        # A difference of two lives needs more digits than a life does.
+        tolerance = TOLERANCE / 1e4 if original_of(self._run) else TOLERANCE
+        cells, _ = integrate(
+            integrand, first, CLENSHAW_CURTIS, self._span, tracked=False, tolerance=tolerance
+        )
+        was_refined = len(cells.low) > len(first.low)
+        self.has_switch = was_refined and bool(switches_of(self._spectrum.law.call.formula))
         swing, density = self._at(cells.nodes(CLENSHAW_CURTIS).reshape(1, -1, 1))
         weights = np.outer(CLENSHAW_CURTIS.weights, cells.high - cells.low)
         return swing, density * weights.reshape(1, -1, 1)

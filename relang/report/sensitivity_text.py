@@ -122,7 +122,7 @@ def _numbers(target: TargetSensitivity, place: str, top: int) -> list[str]:
     if idle := len(numbers) - len(active):
         lines.append(f"  {counted(idle, 'other input')} with a slope of zero.")
     if target.method == "differences":
-        lines.append("  These slopes are finite differences: they pass a plate, or a switched loss.")
+        lines.append("  These slopes are finite differences: they pass a plate, or a switch.")
     return lines
 
 
