@@ -22,6 +22,7 @@ from relang.units import FIT, HOUR
 
 MOST_TRACKS = 4
 _STEPS = 120
+_STEPS_A_PHASE = 16
 _PASSES_TOLD_APART = 12
 _MOST_PHASE_ENDS = 600
 _BUCKETS = 700
@@ -57,6 +58,8 @@ class Timeline(NamedTuple):
     """The other numbers that phases set."""
     rate: Track | None
     """The part's failures over its life, laid out by when their exposure accrues, in FIT."""
+    first_pass_shares: Array | None = None
+    """Under `needs`, each phase's share of the first pass's hazard, which `rate` then shows."""
 
 
 def life_curve(run: Run, part: Part, result: SystemResult) -> LifeCurve | None:
@@ -82,11 +85,33 @@ def timeline(run: Run, part: Part | None, result: SystemResult | None) -> Timeli
     params = dict.fromkeys(param for phase in run.mission.phases for param in phase.settings)
     numbers = [param for param in params if param.type.kind == "quantity"]
     numbers.sort(key=lambda param: not any(stage.reach(param) & TIMED for stage in run.stages))
-    return Timeline(
+    found = Timeline(
         edges,
         [_setting(run, param, edges) for param in numbers[:MOST_TRACKS]],
         [param.name for param in numbers[MOST_TRACKS:]],
-        _rate(run, part, result, edges) if part and result else None,
+        None,
+    )
+    if part is None or result is None:
+        return found
+    if run.survival(part).phased.structures:
+        return _with_first_pass(run, part, found)
+    return found._replace(rate=_rate(run, part, result, edges))
+
+
+def _with_first_pass(run: Run, part: Part, found: Timeline) -> Timeline:
+    """Under `needs`, when parts age says little about when the system fails."""
+    edges = found.edges
+    times = np.append(np.linspace(edges[:-1], edges[1:], _STEPS_A_PHASE, False).T, edges[-1])
+    moments = run.clock.at(Var(times.reshape(1, -1, 1)))
+    added = np.diff(run.survival(part).cumulative_hazard(moments).value.ravel()[1:], prepend=0.0)
+    if not 0 < added.sum() < np.inf:
+        return found
+    lasts = np.diff(times) > 0
+    places = np.column_stack([times[:-1], times[1:]])[lasts].ravel()
+    rates = (added / np.diff(times) / FIT)[lasts].repeat(2)
+    return found._replace(
+        rate=Track(getattr(part, "name", ""), "FIT", places, rates),
+        first_pass_shares=added.reshape(-1, _STEPS_A_PHASE).sum(1) / added.sum(),
     )
 
 

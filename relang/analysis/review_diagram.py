@@ -114,6 +114,9 @@ class _Drafter:
             else:
                 self._closed[part] = max(self._closed.get(part, 0.0), self._weight(item, times))
         if isinstance(item, Pick):
+            if box.share is None:
+                whole = self._closed_box(part, self.census.get(part, 0))
+                box = replace(box, share=whole.share, counts_others=True)
             box = replace(box, name=f"{item.group.name}[{self._run.count(item.index)}]")
         beta = number(self._run, item.beta) if isinstance(item, CommonCause) else None
         return replace(

@@ -105,3 +105,18 @@ def test_the_hardest_mission_is_one_that_fails_and_its_requirement_is_studied():
         ("t + 1 K", close(91)),
         ("rate(s)", close(1)),
     ]
+
+
+def test_under_needs_the_profile_shows_when_the_system_fails():
+    found = reviewed("""device a = 1e-3/h; device b = 1e-3/h; system s = parallel(a, b)
+        mission m { phase cruise for 9 h {}; phase land for 1 h { needs s = series(a, b) } }""")
+    timeline = found.hardest.timeline
+    cruise, whole = -math.log1p(-(math.expm1(-9e-3) ** 2)), 20e-3
+    assert timeline.first_pass_shares == close([cruise / whole, 1 - cruise / whole])
+    assert timeline.rate.values[-1] == close(2e6)
+
+
+def test_one_of_a_group_shows_the_share_of_the_whole_group():
+    box = top_box("""device a = probability(0.1); block unit = series(2 * a); group g = 2 * unit
+        system s = parallel(g[1], g[2])""")
+    assert [(each.share, each.counts_others) for each in box.members] == [(close(1), True)] * 2

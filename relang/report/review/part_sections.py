@@ -25,7 +25,7 @@ from relang.report.review.document import (
 )
 
 _STRESSES_WITHIN_LIMIT = 25
-_MOST_STRESSES = 200
+_MOST_STRESSES = 60
 _MOST_PARTS = 80
 _TABLE = "relang eval --csv"
 
@@ -43,7 +43,7 @@ def stress(review: Review) -> Iterator[Element]:
     if limit is None:
         yield Paragraph([lead, "No derating limit was given; ", code("--derating"), " sets one."])
     else:
-        outcome = f"Over the derating limit of {display.percent(limit)}: {over or 'none'} of"
+        outcome = f"Over the derating limit of {display.percent(limit)}: {over:,} of"
         yield Paragraph(f"{lead}{outcome} {counted(len(ranked), 'ratio')}.")
     shown = ranked[: min(over + _STRESSES_WITHIN_LIMIT, _MOST_STRESSES)]
     has_places = any(place for _, place in shown)

@@ -64,7 +64,7 @@ def profile(timeline: Timeline, mission: Mission, figure: Figure) -> None:
             _rate_scale(axes, track)
         for number in range(1, len(edges) - 1, 2) if len(edges) <= _MOST_PHASES_SHADED else ():
             axes.axvspan(edges[number], edges[number + 1], color="0.955", linewidth=0, zorder=0)
-        name = f"rate of {label(track.name, 12)}" if is_rate else label(track.name, 20)
+        name = f"rate of\n{label(track.name, 20)}" if is_rate else label(track.name, 20)
         lines = [name, "(mean)" * track.is_mean, axis_label("", track.unit).strip()]
         axes.set_ylabel("\n".join(filter(None, lines)), rotation=0, ha="right", va="center")
         axes.grid(False, axis="x")
