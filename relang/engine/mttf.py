@@ -29,7 +29,8 @@ _LATE = np.array([1.0, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1400])
 _WIDEST_CELL = 8.0
 _NEGLIGIBLE = 1e-13
 _VANISHED = 700
-_TOLERANCE = 1e-9
+_TOLERANCE = 1e-8
+"""On the coarse rule's error: a sharp knee in R can hide behind a broad slope."""
 _PASSES_SUMMED = 400
 """A life of fewer passes is summed pass by pass."""
 _FIRST_PASSES = 32
@@ -60,8 +61,8 @@ class _Integral:
         self, survival: Survival, clock: Clock, span: Span, scale: Array, start: Array
     ) -> None:
         self._survival, self._clock, self._span, self._scale = survival, clock, span, scale
-        self._slack = _TOLERANCE / 10 * np.exp(-start)
-        slack = _TOLERANCE * np.exp(-start - _LATE[1:, None])
+        self._slack = _TOLERANCE / 100 * np.exp(-start)
+        slack = _TOLERANCE / 10 * np.exp(-start - _LATE[1:, None])
         hazards = hazard_at(survival, clock, np.exp(scale + _LATE[:-1, None]), slack)
         # R only falls, so R at one look times the time of the next bounds what lies between.
         matters = (start - hazards + _LATE[1:, None] > np.log(_NEGLIGIBLE)).any(1)
@@ -81,7 +82,7 @@ class _Integral:
             return join(pieces, 1) * times
 
         _, integrals = integrate(
-            lambda _, at, __: Sampled(weighted_survival(at), np.zeros(len(at))),
+            lambda _, at, __: Sampled(weighted_survival(at), None),
             Cells.between(self._edges),
             CLENSHAW_CURTIS,
             self._span,
@@ -131,7 +132,7 @@ class _Integral:
 
         def integrand(_: Array, at: Array, __: Array) -> Sampled:
             values = self._after(np.exp(at), end_of_pass) * np.exp(at).reshape(1, -1, 1)
-            return Sampled(values, np.zeros(len(at)))
+            return Sampled(values, None)
 
         with recording(False):
             cells, _ = integrate(

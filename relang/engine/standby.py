@@ -124,6 +124,7 @@ class Standby:
         ageing = np.flatnonzero([mode.law != "probability" for mode in bundle.selection.modes])
         self._is_steady = bundle.exposure.is_steady or not len(ageing)
         self._clock = None if self._is_steady else bundle.exposure.select(ageing[:1])
+        self._has_curves = bool(bundle.exposure.curves)
         self._has_ages = self._is_steady or self._are_alike or len(ageing) == 1
         self._is_pair = (
             self._is_steady
@@ -217,7 +218,7 @@ class Standby:
         if places is None:
             # Samples whose moments fall in different phases cannot share a mesh.
             raise UnevenCounts(np.arange(self._run.samples))
-        solver = self._solver_on(PassLine(self._run.clock))
+        solver = self._solver_on(PassLine(self._run.clock, len(self._members), self._has_curves))
         total = solver.rate(places) if rate else solver.hazard(places, moments.slack)
         if self._beta is None:
             return total

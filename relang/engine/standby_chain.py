@@ -51,7 +51,8 @@ class Line(Protocol[At]):
     def part_of(self, at: At, share: float) -> At:
         """Moments by which a part has aged no more than in any such share of the time."""
 
-    def is_between_passes(self, at: At) -> Array: ...
+    def is_interpolated(self, at: At) -> Array:
+        """Which moments are better read from a table than integrated."""
 
     def ages(self, member: Member, at: At) -> Var: ...
 
@@ -143,14 +144,16 @@ class _Chain(Generic[At]):
         self.table = self._line.tabulate(lambda at: hazard_of(*self._mixed(at)), self._floors[-1])
 
     def hazard(self, at: At, slack: Array) -> Var:
-        is_between = self._line.is_between_passes(at) & (len(self._members) > 2)
-        if is_between.any():
-            # The earlier members are known only at whole passes, so the result is interpolated too.
-            between, whole = np.flatnonzero(is_between), np.flatnonzero(~is_between)
-            pieces = [(between, self.table(self._line.take(at, between)))]
-            if len(whole):
-                pieces.append((whole, self.hazard(self._line.take(at, whole), slack[:, whole])))
-            return assemble(len(is_between), pieces, axis=1)
+        is_interpolated = self._line.is_interpolated(at)
+        if not is_interpolated.any():
+            return self._integrated(at, slack)
+        between, whole = np.flatnonzero(is_interpolated), np.flatnonzero(~is_interpolated)
+        pieces = [(between, self.table(self._line.take(at, between)))]
+        if len(whole):
+            pieces.append((whole, self._integrated(self._line.take(at, whole), slack[:, whole])))
+        return assemble(len(is_interpolated), pieces, axis=1)
+
+    def _integrated(self, at: At, slack: Array) -> Var:
         survived, failed = self._mixed(at, slack)
         least = np.where(slack > self.noise, self.noise, 1e6 * self.noise)
         return hazard_of(where(survived.value < least, 0.0, survived), failed)

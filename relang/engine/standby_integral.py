@@ -99,13 +99,13 @@ class Rule(NamedTuple):
             total.value - _paired(values.value, _along_nodes(self.coarse, gained.value))
         )
         # That is the coarse rule's error. The smoother the cell, the better is the fine one.
-        bracket = np.ptp(values.value, 1) * np.abs(gained.value[:, -1])
-        errors *= np.fmax(np.fmin(np.sqrt(200 * errors / bracket), 1), 1 / 30)
-        # Where K and G both step between the same two nodes, the rules agree and are both wrong.
+        range_k, range_g = np.ptp(values.value, 1), np.abs(gained.value[:, -1])
+        errors *= np.fmax(np.fmin(np.sqrt(200 * errors / (range_k * range_g)), 1), 1 / 30)
+        # At a step the two rules can agree and both be wrong, but the series does not converge.
         rough_k, rough_g = (
-            np.abs(_along_nodes(self.tail, v.value)).sum(1) for v in (values, gained)
+            np.abs(_along_nodes(self.tail, each.value)).sum(1) for each in (values, gained)
         )
-        return total, errors + rough_k * (4 * rough_g + 1e-14 * np.abs(gained.value[:, -1]))
+        return total, errors + (rough_k * range_g + rough_g * range_k) / 30 + rough_k * rough_g
 
 
 def _pairing(order: int) -> tuple[Array, Array, Array]:

@@ -63,8 +63,15 @@ Hazard = Callable[[Places], Var]
 
 
 class PassLine:
-    def __init__(self, clock: Clock) -> None:
+    """The MTTF also asks between whole passes, which is answered from a table or an integral.
+
+    A table there needs paces that are smooth within a phase. An integral there needs only two
+    members, whose hazards are smooth from pass to pass.
+    """
+
+    def __init__(self, clock: Clock, members: int, has_curves: bool) -> None:
         self._clock = clock
+        self._interpolated = np.inf if members > 2 else 0 if has_curves else 1024
         self.phases = clock.lengths.shape[1]
         self.points_each = 100 * self.phases
 
@@ -78,8 +85,8 @@ class PassLine:
         passes = np.maximum(np.floor(at.passes * share) - 1, 0)
         return Places(passes, 0 * at.phase, Var(0 * at.progress.value))
 
-    def is_between_passes(self, at: Places) -> Array:
-        return np.asarray(at.passes % 1 > 0)
+    def is_interpolated(self, at: Places) -> Array:
+        return np.asarray((at.passes % 1 > 0) & (at.passes < self._interpolated))
 
     def ages(self, member: Member, at: Places) -> Var:
         return member.ages(self._moments(at))

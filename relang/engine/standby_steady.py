@@ -19,7 +19,8 @@ _RULE = Rule.of_order(16)
 # The cells lie along ln(τ / (t - τ)), which smooths a power law at either end.
 _EDGES = np.array([np.log(SLIVER), -8, -2.5, 0, 2.5, 8, -np.log(SLIVER)])
 _PATCH_WIDTH = 8.0
-_YOUNGEST, _OLDEST = np.exp(-704.0), np.exp(703.0)
+_YOUNGEST, _OLDEST = np.exp(-559.0), np.exp(703.0)
+"""The youngest leaves room for a slow pace and a sliver, above the floats that lose digits."""
 
 
 class AgeLine:
@@ -39,7 +40,7 @@ class AgeLine:
     def part_of(self, at: Var, share: float) -> Var:
         return Var(at.value * share)
 
-    def is_between_passes(self, at: Var) -> Array:
+    def is_interpolated(self, at: Var) -> Array:
         return np.zeros(at.shape[1], bool)
 
     def ages(self, member: Member, at: Var) -> Var:
