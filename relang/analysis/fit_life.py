@@ -124,6 +124,7 @@ def _fit_mode(
     else:
         laws = [_bounded(data, fit, index, confidence) for index in range(len(fit.laws))]
         method = "observed information" if chosen == "competing" else "likelihood ratio"
+        method += " with Bartlett's correction" * (fit.widening > 1)
     aic: dict[str, float] = {name: other.aic for name, other in fits.items()}
     return ModeFit(mode, data, chosen, fit, tuple(laws), method, goodness_of_fit(data, fit), aic)
 
@@ -143,7 +144,7 @@ def _bounded(data: LifeData, fit: Fit, index: int, confidence: float) -> FittedL
 def _cautions(mode: ModeFit) -> list[str]:
     cautions = []
     if mode.data.failures < _FEW_FAILURES and not mode.bounds_method.startswith("χ²"):
-        cautions.append(f"With under {_FEW_FAILURES} failures the bounds are somewhat too narrow.")
+        cautions.append(f"With under {_FEW_FAILURES} failures the bounds are only approximate.")
     if isinstance(mode.goodness, Goodness) and mode.goodness.p_value < 0.05:
         p_value = display.number(mode.goodness.p_value, 2)
         cautions.append(f"The {mode.distribution} law fits badly (p = {p_value}): see the plot.")

@@ -39,6 +39,8 @@ class Fit:
     covariance: Array
     """Of each law's location and ln(width) in turn; zero for a fixed width."""
     free: int
+    widening: float = 1.0
+    """Bartlett's factor on the χ² quantile and on `covariance`, which allows for few failures."""
 
     @property
     def aic(self) -> float:
@@ -95,7 +97,10 @@ def _fit_both(data: LifeData, family: Family) -> Fit:
     best = _minimise(cost, min(starts, key=cost))
     if best[1] > math.log(_WIDEST):
         raise FitError("the share failed does not grow with time in these data", hint)
-    return Fit(_laws(family, best), -cost(best), _covariance(cost, best, _steps(best)), 2)
+    # To first order this turns the bounds on a normal mean into Student's.
+    widening = data.failures / (data.failures - 1.5)
+    covariance = widening * _covariance(cost, best, _steps(best))
+    return Fit(_laws(family, best), -cost(best), covariance, 2, widening)
 
 
 def fit_competing(data: LifeData) -> Fit:
@@ -264,7 +269,8 @@ def _ratio_bounds(
 
     def excess(x: float) -> float:
         # The root of the rise is nearly linear in x, so few steps find the crossing.
-        return math.sqrt(2 * min(max(profile(x) + fit.log_likelihood, 0), 1e4)) - quantile
+        rise = min(max(profile(x) + fit.log_likelihood, 0), 1e4)
+        return math.sqrt(2 * rise / fit.widening) - quantile
 
     def bound(direction: float) -> float:
         inside, reach = best, 1.2 * quantile * error

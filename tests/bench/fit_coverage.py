@@ -17,7 +17,7 @@ SCORE = math.log(-math.log(0.9))
 def main(trials="1000"):
     random = np.random.default_rng(1)
     print("units  failures   shape     B10")
-    for units, failures in ((24, 6), (20, 10), (30, 30)):
+    for units, failures in ((24, 3), (24, 6), (20, 10), (30, 30)):
         covered = np.zeros(2)
         for _ in range(int(trials)):
             lives = np.sort(random.exponential(1, units))

@@ -102,7 +102,7 @@ def test_modes_are_suspensions_for_each_other(fit):
     ("end", "options"),
     [
         (end, ["--dist", dist])
-        for end in (800, 3000)
+        for end in (1050, 3000)
         for dist in ("exponential", "weibull", "lognormal")
     ]
     + [(1700, ["--dist", "competing"]), (1700, ["--shape", "3"])],

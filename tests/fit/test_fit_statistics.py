@@ -58,12 +58,12 @@ def test_a_fit_follows_a_change_of_unit_or_power(unit, power):
     assert (moved.location - math.log(unit)) / power == pytest.approx(plain.location, abs=1e-4)
 
 
-def test_lognormal_bounds_match_the_closed_form():
+def test_lognormal_bounds_are_close_to_students():
     logs = np.random.default_rng(3).normal(5, 0.4, 12)
     data = censored(np.exp(logs))
     found = life_fit.life_bounds(data, life_fit.fit_law(data, "lognormal"), 0, 0.0, 0.9)
-    reach = logs.std() * math.sqrt(math.expm1(stats.chi2.ppf(0.9, 1) / 12))
-    assert found == close(tuple(np.exp(logs.mean() + np.array([0, -reach, reach]))), 1e-5)
+    reach = stats.sem(logs) * stats.t.ppf(0.95, 11)
+    assert found == close(tuple(np.exp(logs.mean() + np.array([0, -reach, reach]))), 2e-3 * reach)
 
 
 @pytest.mark.parametrize(("end", "freedom"), [(10.0, 8), (4.0, 6)])
@@ -79,7 +79,7 @@ def test_a_constant_rate_has_chi_squared_bounds(end, freedom):
 def test_bounds_cover_the_truth_as_often_as_they_claim():
     random, trials, covered = np.random.default_rng(4), 150, np.zeros(3)
     for _ in range(trials):
-        data = censored(random.weibull(2, 40), 1.0)
+        data = censored(random.weibull(2, 20), 0.8)
         fit = life_fit.fit_law(data, "weibull")
         daily = censored(random.exponential(1, 40), 0.6, 0.1)
         bounds = [
