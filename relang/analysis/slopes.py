@@ -13,6 +13,7 @@ from relang.engine.averaging import PhaseAverage
 from relang.engine.points import Points, Sampled
 from relang.engine.run import Run
 from relang.engine.stage import REDUCED, Stage
+from relang.engine.switches import switches_behind
 from relang.engine.tape import Var, join
 from relang.semantics.graph import Apply, Default, Input, Node, Param, Special
 from relang.units import Unit
@@ -71,6 +72,9 @@ class Differentiator:
         found = [derivation(node, label.name, head, _Phase(self, s, node)) for s in stages]
         weights = [phase.length for phase in run.mission.phases if phases]
         weights += [draw for stage in stages for draw in stage.draws(stage.reach(node))]
+        if node in run.jumping:
+            switches = (switch for stage in stages for switch in switches_behind([node], stage))
+            weights += [operand for switch in switches for operand in switch.operands]
         moves_weights = bool(self.moved(weights, run.stages))
         return slope._replace(derivations=tuple(found), moves_weights=moves_weights)
 

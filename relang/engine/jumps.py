@@ -68,7 +68,7 @@ class Jumps:
         inner: Sequence[Special],
     ) -> None:
         self._run, self._stage, self._inner = run, stage, inner
-        roots = tuple(nodes)
+        self._roots = roots = tuple(nodes)
         switches = run.evaluator.remembered(
             (Switch, roots, stage), lambda: switches_behind(roots, stage)
         )
@@ -108,6 +108,7 @@ class Jumps:
         )
         if not drops.any():
             return None
+        self._run.jumping.update(self._roots[row] for row in np.flatnonzero(drops.any((1, 2))))
         moves = join([each.moves for each in found], 1)[:, order]
         return JumpTerms(owner, position, product(moves, Var(drops[:, jump] * shares[..., None])))
 

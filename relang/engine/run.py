@@ -67,6 +67,8 @@ class Run:
         self._varied = np.array(list(scenario.varied.values())).reshape(-1, 1, self.samples)
         self.counted: set[Node] = set()
         """The nodes read as whole numbers, which have no derivative."""
+        self.jumping: set[Node] = set()
+        """The nodes whose mean was found to have a jump that moves. Only in a tracked run."""
         self._known: dict[Hashable, Any] = {}
         self._waiting: dict[Hashable, None] = {}
 

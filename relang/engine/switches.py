@@ -34,10 +34,14 @@ class Switch(NamedTuple):
     feeds: Array
     """(roots, calls): whether the root depends on the call."""
 
+    @property
+    def operands(self) -> list[Node]:
+        return [call.args[n] for n in self.reads for call in self.calls]
+
     def signal(self, run: Run) -> Signal:
         """The level of each call, and then the state of each."""
         count, code = len(self.calls), kernel(self.formula)
-        operands = run.signal([call.args[n] for n in self.reads for call in self.calls])
+        operands = run.signal(self.operands)
 
         def sample(points: Points) -> Sampled:
             given = operands(points).values.reshape(len(self.reads), count, points.count, 1)

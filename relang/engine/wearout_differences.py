@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -68,18 +68,24 @@ class Differences:
     def slopes(self, evaluate: Callable[[Run], Var]) -> Iterator[tuple[int, Array]]:
         run = self.run
         for entry in run.remembered((Differences, self.node), lambda: _inputs_of(run, self.node)):
-            size = abs(run.scenario.values[entry.index]) or entry.unit.factor
+            now = run.scenario.values[entry.index]
+            size = abs(now) or entry.unit.factor
+            # A nudged share rescales the others. `Run.derivatives` does that too, so undo it here.
+            weight = 1 - now if any(entry in group for group in run.model.shares) else 1.0
+            if weight == 0:
+                continue
             found: list[tuple[float, Array]] = []
             for nudge in self.nudges:
                 if len(found) < 2:
                     with suppress(RelangError), recording(False):
-                        value = evaluate(_nudged(run, entry.index, nudge * size)).value
+                        value = evaluate(_nudged(run, entry, nudge * size)).value
                         found += [] if np.isnan(value).any() else [(nudge * size, value)]
             if len(found) < 2:
                 yield entry.index, np.array(np.nan)
             else:
                 (one, first), (other, second) = found
-                yield entry.index, np.where(first == second, 0.0, (first - second) / (one - other))
+                slope = np.where(first == second, 0.0, (first - second) / (one - other))
+                yield entry.index, slope * weight
 
 
 @dataclass(frozen=True)
@@ -94,15 +100,14 @@ class _Pull:
         return adjoint, partials
 
 
-def _nudged(run: Run, index: int, change: float) -> Run:
+def _nudged(run: Run, entry: Input, change: float) -> Run:
     def make() -> Run:
-        values = run.scenario.values.copy()
-        values[index] += change
-        other = run.evaluator.run(run.mission, replace(run.scenario, values=values))
+        scenario = run.scenario.changed({entry: run.scenario.values[entry.index] + change})
+        other = run.evaluator.run(run.mission, scenario)
         other.remembered(original_of, lambda: run)
         return other
 
-    return run.remembered((_nudged, index if change else None, change), make)
+    return run.remembered((_nudged, entry if change else None, change), make)
 
 
 def _inputs_of(run: Run, root: Special) -> list[Input]:

@@ -43,7 +43,10 @@ THROUGH_HAZARD = (
     "A part's reliability is exp(-H), so its derivative is -R times that of H. For a mode that is "
     "given as a rate, H is the integral of the rate over the time."
 )
-WEIGHTS = "The value includes the input's effect on the weights of phases or of a mix in the mean."
+WEIGHTS = (
+    "The value includes the input's effect on the weights in the mean: "
+    "of phases, of a mix, or of the two sides of a jump."
+)
 TOO_LARGE = "The formula is too large to show."
 NO_CLOSED_FORM = (
     "No closed form is shown: the block is too large, or depends on the order of events in time."

@@ -85,6 +85,16 @@ def test_a_peak_at_a_kink_moves_with_it():
     assert found.method == "differences"
 
 
+def test_differences_by_a_share_rescale_the_others():
+    found = slopes(
+        "param u = 1\noutput y = peak(min(mean(u) * u, 3 - u))\n"
+        "mission m for 1 yr { phase p for 50% { u = ramp(0, 2) }\n"
+        "phase q for 30% { u = 0.5 }; phase r for 20% { u = 0 } }"
+    )
+    # y = 3 m / (m + 1), with a mean m of 0.65; the other phases' own mean is 0.3.
+    assert found["p.share"] == close(3 / 1.65**2 * (1 - 0.3) / 100, 1e-4)
+
+
 TENT = """
 param u = 0
 param k = 1
