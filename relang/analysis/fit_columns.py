@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -90,13 +91,21 @@ def read_columns(data: bytes, name: str, reading: Reading) -> Table:
         if role not in reading.columns
     }
     required = {role: [title] for role, title in reading.columns.items()}
-    return read_table(data, name, required, optional, sheet=reading.sheet, decimal=reading.decimal)
+    read = partial(
+        read_table, data, name, required, optional, sheet=reading.sheet, decimal=reading.decimal
+    )
+    table = read()
+    # `F` and `S` are units too, so a first row that lacks its time can pass for a row of units.
+    worded = [table[role] for role in ("status", "failed", "suspended", "mode") if role in table]
+    if any(c.label not in (None, "", "-", split_title(c.title)[1]) for c in worded):
+        return read(units_row=False)
+    return table
 
 
 def stated_unit(column: Column, dimension: Dimension) -> Unit | None:
     """The unit in the column's title, or else in every one of its cells."""
     if column.label:
-        candidates = label_units(column.label)
+        candidates = label_units(column.label) + label_units(column.label.lower())
     else:
         words = [word for word in re.split(r"[\s_]+", column.title) if len(word) > 2]
         candidates = [unit for word in words for unit in label_units(word)]

@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
@@ -33,7 +33,7 @@ _FAILED_EARLIER = {"left", "leftcensored", "lc"}
 _STATES = _FAILED | _SUSPENDED | _FAILED_EARLIER
 _YES, _NO = {"1", "1.0", "1,0", "yes", "y", "true"}, {"0", "0.0", "0,0", "no", "n", "false"}
 _NO_MODE = {"", "none", "n/a", "na", "0", "–"} | {word for word in _SUSPENDED if len(word) > 2}
-_NO_END = {"inf", "+inf", "infinity", "∞", "*", "-", "na", "n/a", "nan"}
+_NOT_GIVEN, _ENDLESS = {"*", "-", "na", "n/a", "nan"}, {"inf", "+inf", "infinity", "∞"}
 _HOUR = units.parse_unit("h")
 
 
@@ -79,6 +79,10 @@ def read_records(table: Table, unit_option: str | None) -> Records:
         "is a failure at time zero, which no lifetime law gives",
         "model units that are dead on arrival with `probability(p)`, and leave them out here",
     )
+    if start_role and (np.isnan(start) & (failed > 0)).any():
+        notes.append(
+            f"A failure without {quoted(table[start_role].title)} may be at any earlier time."
+        )
     lower = np.where(earlier, 0.0, np.nan_to_num(start) if start_role else end)
     if unused := unused_titles(table, {*roles, "count", "mode", start_role or "", end_role}):
         notes.append("Columns not used: " + ", ".join(map(quoted, unused)) + ".")
@@ -138,7 +142,9 @@ def _times(
         if given and own and (multiple != 1 or not same_unit(given, own)):
             message = f"{quoted(column.title)} is in {own.text}, but --unit says {option}"
             raise column.fault(None, message, "leave --unit out")
-        values = column.numbers(own or unit, blanks=True, as_empty=_NO_END)
+        empty = _NOT_GIVEN | (_ENDLESS if column is columns[-1] else set())
+        relabelled = replace(column, label=own.text) if own else column
+        values = relabelled.numbers(own or unit, blanks=True, as_empty=empty)
         check_size(column, values)
         ends.append(values * multiple * float(Fraction((own or unit).scale, shown.scale)))
     return shown, ends[-2], ends[-1]
