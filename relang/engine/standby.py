@@ -31,6 +31,7 @@ MOST_ALIKE_MEMBERS = 1000
 MOST_MEMBERS = 30
 """Of a block that has no closed form."""
 MOST_NESTED = 4
+_SAMPLES_ON_A_MESH = 256
 
 
 def standby_hazard(run: Run, block: Block, moments: Moments, rate: bool) -> Var:
@@ -202,6 +203,8 @@ class Standby:
         return self._solver_on(self._line)
 
     def _solver_on(self, line: Line[At]) -> Solver[At]:
+        if self._run.samples > _SAMPLES_ON_A_MESH:
+            raise _in_groups(self._run, _SAMPLES_ON_A_MESH)
         # What a solver tabulates holds only under the emphasis that it was made with.
         source = self._run.lifetimes.emphasis or self._run.inputs
         if source not in self._solvers:
@@ -212,12 +215,10 @@ class Standby:
         return self._solvers[source]
 
     def _over_passes(self, moments: Moments, rate: bool) -> Var:
-        from relang.engine.run import UnevenCounts
-
         places = Places.of(moments)
         if places is None:
             # Samples whose moments fall in different phases cannot share a mesh.
-            raise UnevenCounts(np.arange(self._run.samples))
+            raise _in_groups(self._run, 1)
         solver = self._solver_on(PassLine(self._run.clock, len(self._members), self._has_curves))
         total = solver.rate(places) if rate else solver.hazard(places, moments.slack)
         if self._beta is None:
@@ -254,6 +255,13 @@ class Standby:
                 self._block.span,
                 "give the phases by share, or list the members in one `standby`",
             )
+
+
+def _in_groups(run: Run, size: int) -> Exception:
+    """Asks for the samples again, in runs of this size."""
+    from relang.engine.run import UnevenCounts
+
+    return UnevenCounts(np.arange(run.samples) // size)
 
 
 def _part(item: outline.Item) -> Part:

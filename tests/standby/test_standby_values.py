@@ -9,6 +9,7 @@ import pytest
 from models import close, outputs
 from scipy import integrate, linalg, special
 
+STEEP = "device a = {}/yr; device b = weibull({}, 1 yr)"
 RESULTS = """
 output r = reliability(s)
 output q = unreliability(s)
@@ -250,3 +251,10 @@ def test_a_warm_block_of_warm_blocks_matches_a_simulation():
 
     failed = lives(lambda: lives(lambda: random.weibull(2, count), 2, 0.9, 0.5), 3, 0.95, 0.2) <= 3
     assert found["q"] == pytest.approx(failed.mean(), abs=4 * failed.std() / math.sqrt(count))
+
+
+@pytest.mark.parametrize("shape", [25, 50])
+def test_a_steep_spare_behind_a_long_life_counts_in_the_mttf(shape):
+    for rate in np.geomspace(0.02, 3, 12):
+        found = outputs(f"output m = mttf(standby(a, b)) in yr\n{STEEP.format(rate, shape)}")
+        assert found["m"] == close(1 / rate + math.gamma(1 + 1 / shape), 1e-7)
