@@ -1,9 +1,6 @@
 """The probability plot of fitted lifetimes, and the plot of a fitted curve."""
 
-from io import BytesIO
-
 import numpy as np
-from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
@@ -18,6 +15,7 @@ from relang.diagnostics import error, printable
 from relang.physics.life_data import plotting_positions
 from relang.physics.life_fit import log_life_error
 from relang.physics.life_laws import Law, share_failed
+from relang.report.figures import rendered
 from relang.report.fit import LAW_TITLES
 
 _MOST_POINTS = 2000
@@ -25,20 +23,16 @@ _SHARES = np.array([*10.0 ** np.arange(-12, -1), 0.02, 0.05, 0.1, 0.2, 0.3, 0.5,
 
 
 def fit_plot(result: LifeResult | CurveResult, title: str, form: str) -> bytes:
-    with rc_context({"text.parse_math": False, "svg.hashsalt": "relang"}):
-        figure = Figure(figsize=(7, 5), layout="constrained")
+    def draw(figure: Figure) -> None:
         axes = figure.subplots()
         if isinstance(result, CurveResult):
             _draw_curve(axes, result)
         else:
             _draw_paper(axes, result)
-        axes.set_title(printable(title), loc="left")
-        axes.grid(color="0.88", which="major")
-        axes.set_axisbelow(True)
+        axes.set_title(printable(title))
         axes.legend(loc="best")
-        image = BytesIO()
-        figure.savefig(image, format=form, dpi=130)
-    return image.getvalue()
+
+    return rendered(draw, form, (7, 5))
 
 
 def _draw_curve(axes: Axes, result: CurveResult) -> None:
