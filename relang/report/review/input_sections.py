@@ -134,7 +134,7 @@ def _tornado(target: TargetSensitivity) -> Iterator[Element]:
     if steps := [a for a, e in numbers.items() if e.flag == "step"]:
         remarks.append(f"On a step or a table, where a slope misleads: {phrases.listed(steps, 4)}.")
     if target.method == "differences":
-        remarks.append("The slopes are finite differences: they pass a plate, or a switched loss.")
+        remarks.append("The slopes are finite differences: they pass a plate, or a switch.")
     if remarks:
         yield note(" ".join(remarks))
 
