@@ -22,8 +22,8 @@ if TYPE_CHECKING:
     from relang.analysis.cutsets import CutSets
     from relang.analysis.diff import Diff
     from relang.analysis.explanation import Explanation
-    from relang.analysis.prediction import Prediction
     from relang.analysis.importance import Importances
+    from relang.analysis.prediction import Prediction
     from relang.analysis.sensitivity import Sensitivity
     from relang.analysis.solve import Solution
     from relang.analysis.sweep import Sweep

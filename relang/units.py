@@ -103,9 +103,9 @@ class Unit:
 ONE = Unit("", NUMBER, Fraction(1))
 
 _PREFIXES = {
-    **{"f": -15, "p": -12, "n": -9, "u": -6, "µ": -6, "μ": -6, "m": -3, "c": -2},
-    **{"k": 3, "M": 6, "G": 9, "T": 12},
-}
+    "f": -15, "p": -12, "n": -9, "u": -6, "µ": -6, "μ": -6, "m": -3, "c": -2,
+    "k": 3, "M": 6, "G": 9, "T": 12,
+}  # fmt: skip
 _OHM = Dimension(2, 1, -3, -2)
 _PRESSURE = Dimension(-1, 1, -2)
 _PREFIXED: dict[str, tuple[Dimension, str]] = {

@@ -1,5 +1,4 @@
 import os
-import tempfile
 from pathlib import Path
 
 from hypothesis import HealthCheck, settings

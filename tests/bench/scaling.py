@@ -12,7 +12,8 @@ import relang
 PARTS = [
     'mil217.diode("switching", t_j = {t} degC, v_applied = {x} V, v_rated = 100 V, '
     'contact = "bonded", quality = "JANTX")',
-    'mil217.resistor("RM", p_dissipated = {x} mW, p_rated = 0.1 W, t_case = {t} degC, quality = "M")',
+    'mil217.resistor("RM", p_dissipated = {x} mW, p_rated = 0.1 W, t_case = {t} degC, '
+    'quality = "M")',
     'mil217.capacitor("CQ", capacitance = {x} nF, v_dc = 200 V, v_rated = 400 V, '
     't_ambient = {t} degC, quality = "M")',
 ]
@@ -55,8 +56,10 @@ def write_profile(folder, rows):
     text = in_series(
         laws,
         "use abb; param v_dc = 1000 V",
-        'profile p from "log.csv" { time = "t" in s; h = "h" in m; v = "v" in V; a = "air" in degC }',
-        "mission m for 20 yr { phase a for p.duration { altitude = p.h; v_dc = p.v; ambient = p.a } }",
+        'profile p from "log.csv" {',
+        'time = "t" in s; h = "h" in m; v = "v" in V; a = "air" in degC }',
+        "mission m for 20 yr {",
+        "phase a for p.duration { altitude = p.h; v_dc = p.v; ambient = p.a } }",
     )
     (folder / "log.rel").write_text(text)
     return folder / "log.rel"
