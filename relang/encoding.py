@@ -4,6 +4,7 @@ import codecs
 from pathlib import Path
 
 from relang.diagnostics import Source, error
+from relang.files import read_start
 
 MAX_SOURCE_BYTES = 64 * 2**20
 
@@ -45,13 +46,7 @@ def source_from_bytes(data: bytes, name: str) -> Source:
 
 def read_source(path: Path, name: str | None = None) -> Source:
     name = str(path) if name is None else name
-    try:
-        with path.open("rb") as file:
-            data = file.read(MAX_SOURCE_BYTES + 1)
-    except OSError as fault:
-        raise error(f"cannot read {name}: {(fault.strerror or str(fault)).lower()}") from None
-    except ValueError:
-        raise error(f"cannot read {name}: no file can have that name") from None
+    data = read_start(path, MAX_SOURCE_BYTES + 1, name)
     return source_from_bytes(data, name)
 
 

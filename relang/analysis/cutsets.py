@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from relang.analysis.summary import telling_time
-from relang.diagnostics import Diagnostic, RelangError, error, in_order, nearest
+from relang.diagnostics import Diagnostic, RelangError, error, in_order
 from relang.engine.clock import Moments
 from relang.engine.evaluator import Evaluator
 from relang.engine.leaves import Leaves
@@ -19,6 +19,7 @@ from relang.engine.run import Run
 from relang.engine.scenario import Scenario
 from relang.engine.tape import Var, recording
 from relang.engine.validation import validate_declarations
+from relang.phrasing import did_you_mean
 from relang.semantics.model import Mission
 from relang.semantics.parts import Block, Device
 from relang.structure.cutsets import MAX_ORDER, TooManyCutSets, best_kinds, single_points
@@ -138,10 +139,7 @@ def _chosen(evaluator: Evaluator, of: str | None) -> list[tuple[str, Block]]:
             raise error("the model has no system to find cut sets of", hint=hint)
         return list(model.systems.items())
     if of not in model.blocks:
-        close = ", ".join(f"`{name}`" for name in nearest(of, model.blocks))
-        raise error(
-            f"there is no system or block `{of}`", hint=f"did you mean {close}?" if close else None
-        )
+        raise error(f"there is no system or block `{of}`", hint=did_you_mean(of, model.blocks))
     return [(of, model.blocks[of])]
 
 

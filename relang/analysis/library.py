@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from relang.diagnostics import error, nearest
+from relang.phrasing import listed
 from relang.semantics.library import Library, module_names
 from relang.semantics.types import text_code
 from relang.symbolic.notation import one_line
@@ -200,10 +201,10 @@ def _did_you_mean(wanted: str, modules: Iterable[Module]) -> str:
     if len(searched) > 1:
         found += nearest(prefix or word, module_names())
     if found:
-        return f"did you mean {' or '.join(f'`{n}`' for n in list(dict.fromkeys(found))[:4])}?"
+        return f"did you mean {listed(list(dict.fromkeys(found))[:4], last='or')}?"
     if len(searched) == 1:
         return f"`relang doc {searched[0].name}` lists what it has"
-    return f"the modules are {', '.join(f'`{name}`' for name in module_names())}"
+    return f"the modules are {listed(module_names())}"
 
 
 def _first_sentence(text: str) -> str:

@@ -11,6 +11,7 @@ from relang.analysis.chain import (
 from relang.analysis.names import reachable
 from relang.diagnostics import Span, error, nearest
 from relang.engine.cohorts import mode_label
+from relang.phrasing import listed
 from relang.semantics.graph import Input, Node
 from relang.semantics.library import module_names
 from relang.semantics.model import CheckedModel, Named
@@ -46,7 +47,7 @@ def find(model: CheckedModel, name: str) -> Subject:
     elif owner in modes or (owner in model.devices and close[:1] in ([], [owner])):
         hint = f"explain `{owner}`, which shows all its arguments and links"
     elif close:
-        hint = f"did you mean {' or '.join(f'`{each}`' for each in close)}?"
+        hint = f"did you mean {listed(close, last='or')}?"
     else:
         hint = f"the names include {', '.join(f'`{n}`' for n in list(dict.fromkeys(known))[:12])}"
     raise error(f"there is no device, mode, block, param, let or output `{name}`", hint=hint)

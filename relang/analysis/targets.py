@@ -7,11 +7,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from relang.analysis.summary import result_node
-from relang.diagnostics import error, nearest
+from relang.diagnostics import error
 from relang.engine.evaluator import Evaluator
 from relang.engine.run import Run
 from relang.engine.scenario import Scenario
 from relang.engine.validation import reduced_value, validate_declarations
+from relang.phrasing import did_you_mean
 from relang.semantics.graph import Input, Node
 from relang.semantics.model import Mission
 from relang.semantics.parts import Part
@@ -80,10 +81,9 @@ def target(run: Run, name: str) -> Target:
     part = model.blocks.get(part_name) or model.devices.get(part_name)
     if part is None:
         known = [*(output.name for output in model.outputs), *model.blocks, *model.devices]
-        close = ", ".join(f"`{each}`" for each in nearest(part_name, known))
         raise error(
             f"there is no output, system or device `{part_name}`",
-            hint=f"did you mean {close}?" if close else "declare it with `output NAME = ...`",
+            hint=did_you_mean(part_name, known) or "declare it with `output NAME = ...`",
         )
     op = call[1] if call else _usual_measure(run, part)
     unit = parse_unit(_MEASURE_UNITS[op])

@@ -12,7 +12,7 @@ from typing import Annotated, TextIO
 import typer
 
 from relang.diagnostics import Diagnostic, error
-from relang.files import write_atomically
+from relang.files import read_start, write_atomically
 
 REQUIREMENT_FAILS = 1
 WRONG_INPUT = 2
@@ -89,11 +89,7 @@ def show_diagnostics(diagnostics: Iterable[Diagnostic]) -> None:
 
 
 def read_input(file: Path, most_bytes: int) -> bytes:
-    try:
-        with file.open("rb") as stream:
-            data = stream.read(most_bytes + 1)
-    except OSError as fault:
-        raise error(f"cannot read {file}: {(fault.strerror or str(fault)).lower()}") from None
+    data = read_start(file, most_bytes + 1, str(file))
     if len(data) > most_bytes:
         raise error(f"{file} is larger than the {most_bytes // 2**20} MiB that can be read")
     return data

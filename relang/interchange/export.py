@@ -1,6 +1,6 @@
 """Chooses what of a model to export, and checks it first."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import PurePath
 
 from relang.diagnostics import RelangError, error
@@ -8,6 +8,7 @@ from relang.engine.evaluator import Evaluator
 from relang.engine.scenario import Scenario
 from relang.interchange.dot import export_dot
 from relang.interchange.open_psa_export import export_tree
+from relang.phrasing import listed
 from relang.semantics.model import Mission
 from relang.structure.validation import validate
 
@@ -27,11 +28,9 @@ def export(
     if not model.systems:
         raise error("the model has no `system` to export")
     if system is not None and system not in model.systems:
-        raise error(
-            f"there is no system `{system}`", hint=f"the model has {_listed(model.systems)}"
-        )
+        raise error(f"there is no system `{system}`", hint=f"the model has {listed(model.systems)}")
     if len(missions) > 1 and (to == "open-psa" or any(p.needs for m in missions for p in m.phases)):
-        names = _listed([mission.name for mission in missions])
+        names = listed(mission.name for mission in missions)
         raise error("an export holds one mission", hint=f"choose among {names} with --mission")
     systems = [block for name, block in model.systems.items() if system in (None, name)]
     run, text = evaluator.run(missions[0], scenario), ""
@@ -41,7 +40,3 @@ def export(
         text = WRITERS[to](run, systems, PurePath(model.source.name).stem)
     run.faults.raise_errors()
     return text
-
-
-def _listed(names: Iterable[str]) -> str:
-    return ", ".join(f"`{name}`" for name in names)

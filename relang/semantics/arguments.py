@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Collection
 
 from relang.diagnostics import Diagnostic, RelangError, error, nearest
-from relang.semantics.wording import choices, listed, quoted
+from relang.phrasing import listed
+from relang.semantics.wording import choices, quoted
 from relang.syntax import tree
 from relang.syntax.commas import decimal_comma_hint
 

@@ -7,6 +7,7 @@ from typing import Literal, TypeAlias
 
 from relang import units
 from relang.diagnostics import error
+from relang.phrasing import did_you_mean
 from relang.semantics import operators, tables
 from relang.semantics.conversion import convert, known_text
 from relang.semantics.curves import column_argument
@@ -19,7 +20,7 @@ from relang.semantics.scope import Scope
 from relang.semantics.templates import Line, Template
 from relang.semantics.terms import Refusal, Term, Value, checked, const, operation
 from relang.semantics.types import NUMBER, RATE, READING, TEXT, TRUTH, Type
-from relang.semantics.wording import brief, declared_twice, describe, did_you_mean
+from relang.semantics.wording import brief, declared_twice, describe
 from relang.syntax import tree
 from relang.syntax.quantities import unit_hint
 

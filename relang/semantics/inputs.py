@@ -6,6 +6,7 @@ import math
 
 from relang import units
 from relang.diagnostics import RelangError, Source, Span, error
+from relang.phrasing import did_you_mean, listed
 from relang.semantics.conversion import convert
 from relang.semantics.graph import Input
 from relang.semantics.literals import measure
@@ -13,7 +14,7 @@ from relang.semantics.model import CheckedModel
 from relang.semantics.temperatures import LEAST_READING
 from relang.semantics.terms import Value, const
 from relang.semantics.types import EITHER, text_code
-from relang.semantics.wording import as_difference, choices, describe, did_you_mean, listed
+from relang.semantics.wording import as_difference, choices, describe
 from relang.syntax import tree
 from relang.syntax.parser import parse_expression
 

@@ -45,11 +45,6 @@ class Library:
         declaration: tree.NamedDeclaration = _Reader(self._pickled[name], self.sources).load()
         return declaration
 
-    def public_declarations(self) -> list[tree.NamedDeclaration]:
-        """In the order written, for the reference and the editor."""
-        public = [self.declaration(name) for name in self if not name.startswith("_")]
-        return [declaration for declaration in public if not isinstance(declaration, tree.Use)]
-
     def _parse(self) -> bytes:
         from relang.syntax.parser import parse
 

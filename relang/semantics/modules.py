@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING
 from relang import bundled
 from relang.diagnostics import RelangError, Source, Span, error
 from relang.encoding import source_from_bytes
+from relang.phrasing import did_you_mean
 from relang.semantics.entities import Composite, Entity
 from relang.semantics.library import Library, module_names
 from relang.semantics.namespace import Namespace
 from relang.semantics.program import Program
-from relang.semantics.wording import choices, did_you_mean
+from relang.semantics.wording import choices
 from relang.syntax import tree
 from relang.syntax.parser import parse
 

@@ -6,6 +6,7 @@ import math
 
 from relang import units
 from relang.diagnostics import RelangError, error
+from relang.phrasing import did_you_mean
 from relang.semantics.entities import Entity
 from relang.semantics.graph import Constant, Input, Param
 from relang.semantics.library import module_names
@@ -13,7 +14,6 @@ from relang.semantics.program import Program
 from relang.semantics.scope import Scope
 from relang.semantics.terms import Term, Value, leaf
 from relang.semantics.types import NUMBER, READING, TEXT, UNSET_TEXT, Type, text_code
-from relang.semantics.wording import did_you_mean
 from relang.syntax import tree
 
 STANDARD_PARAMS = {

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from relang.diagnostics import Span, error
+from relang.phrasing import listed
 from relang.semantics.entities import Composite, Entity
 from relang.semantics.graph import Constant, Node, Special
 from relang.semantics.modules import Module
@@ -20,7 +21,7 @@ from relang.semantics.terms import Value, leaf
 from relang.semantics.types import NUMBER, READING, Type
 from relang.semantics.wearout import type_in
 from relang.semantics.wearout_laws import Law, check_law, named_function
-from relang.semantics.wording import choices, declared_twice, listed
+from relang.semantics.wording import choices, declared_twice
 from relang.syntax import tree
 
 READINGS = ("hottest", "mean")

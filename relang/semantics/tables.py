@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from relang.diagnostics import Span, error
+from relang.phrasing import listed
 from relang.semantics.conversion import convert, known_text, unify
 from relang.semantics.entities import Table, TableColumn, TableRow
 from relang.semantics.graph import Input, Param
@@ -12,7 +13,7 @@ from relang.semantics.program import Faults, Program
 from relang.semantics.scope import Scope
 from relang.semantics.terms import Refusal, Term, Value, checked, const, operation
 from relang.semantics.types import NUMBER, TEXT, UNSET_TEXT, text_code
-from relang.semantics.wording import brief, choices, declared_twice, listed, quoted
+from relang.semantics.wording import brief, choices, declared_twice, quoted
 from relang.syntax import tree
 
 

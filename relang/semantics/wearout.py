@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 from relang import units
 from relang.diagnostics import error
+from relang.phrasing import listed
 from relang.semantics.arguments import bind, option
 from relang.semantics.conversion import convert
 from relang.semantics.entities import Table
@@ -23,7 +24,7 @@ from relang.semantics.scope import Scope
 from relang.semantics.terms import Value, const, special
 from relang.semantics.types import DIFFERENCE, NUMBER, RATE, READING, TIME, Type
 from relang.semantics.wearout_laws import Law, check_law
-from relang.semantics.wording import describe, describe_entity, listed, quoted
+from relang.semantics.wording import describe, describe_entity, quoted
 from relang.syntax import tree
 
 

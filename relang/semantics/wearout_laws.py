@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from relang.diagnostics import error
+from relang.phrasing import listed
 from relang.semantics.arguments import bind
 from relang.semantics.curves import column_argument
 from relang.semantics.entities import Function
@@ -15,7 +16,7 @@ from relang.semantics.names import callee
 from relang.semantics.scope import Scope
 from relang.semantics.terms import Term, leaf
 from relang.semantics.types import Type
-from relang.semantics.wording import brief, describe, describe_entity, listed, quoted
+from relang.semantics.wording import brief, describe, describe_entity, quoted
 from relang.syntax import tree
 
 

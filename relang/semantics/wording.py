@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 
 from relang import units
-from relang.diagnostics import RelangError, Span, error, nearest
+from relang.diagnostics import RelangError, Span, error
+from relang.phrasing import did_you_mean, listed
 from relang.semantics import entities, parts
 from relang.semantics.model import Profile
 from relang.semantics.terms import Value
@@ -14,8 +15,6 @@ from relang.semantics.types import Type
 from relang.syntax import tree
 
 _LONGEST_QUOTE = 60
-_MOST_LISTED = 20
-_MOST_COMPARED = 5000
 _FRACTION = re.compile(r"(\d+(?:\.\d+)?)\s*/\s*(\d+(?:\.\d+)?)\s*([^\W\d]\S*)")
 _KINDS: dict[type, str] = {
     entities.Builtin: "a function",
@@ -43,21 +42,6 @@ def as_operand(span: Span) -> str:
     """Source text that can stand after `/` or `*` in a hint."""
     text = brief(span)
     return f"({text})" if re.search(r"\s[-+*/]\s", text) else text
-
-
-def listed(names: Iterable[str], quote: str = "`", last: str = "and") -> str:
-    words = [f"{quote}{name}{quote}" for name in names]
-    if len(words) > _MOST_LISTED:
-        words[_MOST_LISTED:] = [f"{len(words) - _MOST_LISTED} more"]
-    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
-
-
-def did_you_mean(word: str, candidates: Collection[str], quote: str = "`") -> str | None:
-    if len(candidates) > _MOST_COMPARED:
-        # Comparing is slow, and a generated file may hold thousands of wrong names.
-        candidates = [c for c in candidates if c[:2] == word[:2]][:_MOST_COMPARED]
-    close = nearest(word, candidates)
-    return f"did you mean {listed(close, quote, 'or')}?" if close else None
 
 
 def choices(word: str, candidates: Collection[str], what: str, quote: str = "`") -> str | None:
