@@ -6,6 +6,14 @@ import re
 import pytest
 
 import relang
+from relang.diagnostics import Source
+from relang.semantics.checker import check
+
+
+def checked(text):
+    model = check(Source("model.rel", text), None)
+    assert not model.diagnostics, "\n".join(map(str, model.diagnostics))
+    return model
 
 
 def outputs(text, mission=None, **changes):

@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from checked_models import checked, errors, outputs
+from models import checked, outputs, refusal
 
 import relang
 
@@ -59,7 +59,7 @@ def test_a_stress_without_its_arguments_is_left_out_of_the_chain():
 
 def test_a_missing_argument_is_blamed_on_the_call_that_left_it_out():
     text = 'model outer(v: V = none) { rate = diode("rectifier", v, 2 V) }\ndevice d = outer()'
-    (problem,) = errors(text + KINDS)
+    (problem,) = refusal(text + KINDS)
     assert (problem.line, "`outer` needs `v` here" in problem.message) == (2, True)
 
 
@@ -69,7 +69,7 @@ def test_given_chooses_a_branch():
 
 
 def test_reading_a_link_that_has_no_value_is_an_error():
-    (problem,) = errors(KINDS + 'device z = diode("zener")\noutput x = z.exponent')
+    (problem,) = refusal(KINDS + 'device z = diode("zener")\noutput x = z.exponent')
     assert "has no `exponent`" in problem.message
 
 
@@ -94,13 +94,13 @@ def test_checks_count_only_on_the_branch_taken_and_only_once():
 
 def test_an_assert_speaks_before_the_look_up_that_it_guards():
     text = 'fn f(v: V) { assert v <= 3 V else "use the other curve"; return band(curve.rate, v) }\n'
-    (problem,) = errors(CURVE + text + "output x = f(9 V) in FIT")
+    (problem,) = refusal(CURVE + text + "output x = f(9 V) in FIT")
     assert "use the other curve" in problem.message
 
 
 def test_a_key_in_a_branch_is_still_checked_when_it_is_changed():
     text = KINDS + 'device d = if 1 < 2 then families["power"].rate else 1 FIT\nsystem s = d'
-    (problem,) = errors(text, **{"d.rate.3": "tiny"})
+    (problem,) = refusal(text, **{"d.rate.3": "tiny"})
     assert "not one of its choices" in problem.message
 
 
@@ -109,7 +109,7 @@ def test_environment_is_needed_only_by_what_reads_it():
     text += "model m(at: places = environment) { base b = 1 FIT; factor pi_E = places[at].pi_E }\n"
     assert outputs(text + "output x = m() with (pi_E = 2) in FIT") == pytest.approx({"x": 2})
     assert outputs(text + "output x = m() in FIT", environment="gb") == pytest.approx({"x": 3})
-    (problem,) = errors(text + "output x = m() in FIT")
+    (problem,) = refusal(text + "output x = m() in FIT")
     assert "`environment` is needed" in problem.message
 
 
@@ -141,7 +141,7 @@ def test_reading_a_curve(expression, fit):
     ],
 )
 def test_a_curve_is_never_extended(expression, words):
-    (problem,) = errors(f"{CURVE}output x = {expression} in FIT")
+    (problem,) = refusal(f"{CURVE}output x = {expression} in FIT")
     assert words in problem.message
 
 

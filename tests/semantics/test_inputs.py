@@ -1,5 +1,5 @@
 import pytest
-from checked_models import checked, outputs
+from models import checked, outputs
 
 from relang.diagnostics import RelangError
 from relang.semantics.graph import Tolerance

@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from checked_models import checked, errors, outputs
+from models import checked, outputs, refusal
 
 import relang
 from relang.report.explain_text import explanation_text
@@ -30,7 +30,7 @@ def test_a_peak_is_found_on_a_grid_of_many_points():
 @pytest.mark.parametrize("exponent", ["(t - 25 degC) / 10 degC", "rise / 1 degC", "t / 1 degC"])
 def test_degrees_are_no_step_to_divide_by(exponent):
     text = f"param t = 85 degC\nlet rise = t - ambient\noutput x = 2 ^ ({exponent})"
-    (found,) = errors(text)
+    (found,) = refusal(text)
     assert "not a difference" in found.message
     assert " K" in found.hint
 
@@ -46,12 +46,12 @@ def test_a_reference_temperature_can_divide():
 
 def test_a_temperature_lowered_by_a_few_kelvin_is_no_difference():
     law = "fn law(swing: K) = swing / 1 K\n"
-    assert "difference" in errors(law + "output x = law(ambient - 10 K)")[0].message
+    assert "difference" in refusal(law + "output x = law(ambient - 10 K)")[0].message
     assert outputs(law + "output x = law(ambient - 290 K)")["x"] == pytest.approx(8.15)
 
 
 def test_a_name_taken_for_a_unit_is_pointed_out_where_the_dimensions_fail():
-    hints = [found.hint for found in errors("param T = 300 K\noutput x = exp(-3091 K/T)")]
+    hints = [found.hint for found in refusal("param T = 300 K\noutput x = exp(-3091 K/T)")]
     assert any("`-3091 K / T`" in hint for hint in hints if hint)
 
 
@@ -61,7 +61,7 @@ def test_a_let_can_be_the_exponent_of_a_quantity():
 
 def test_a_let_of_a_param_means_its_value_inside_the_setting():
     text = "param load = 1\nlet alias = load\nmission m for 1 yr { load = alias + 1 }"
-    assert "depends on itself" in errors(text)[0].message
+    assert "depends on itself" in refusal(text)[0].message
 
 
 def test_a_link_that_does_not_vary_needs_no_mean():
@@ -93,11 +93,11 @@ def test_the_head_of_a_chain_keeps_its_argument_names():
 
 def test_every_argument_left_out_is_reported():
     text = "fn f(a: V = none, b: V = none) = a / b\noutput x = f()"
-    assert sorted(found.hint[:6] for found in errors(text)) == ["add `a", "add `b"]
+    assert sorted(found.hint[:6] for found in refusal(text)) == ["add `a", "add `b"]
 
 
 def test_a_count_that_varies_is_reported_where_it_counts():
-    (found,) = errors("""param n = 2
+    (found,) = refusal("""param n = 2
         device fan = 1 FIT
         system s = kofn(n, 3 * fan)
         mission m for 1 yr { phase a for 50% { n = 1 }; phase b for 50% {} }""")
@@ -142,13 +142,13 @@ def test_what_the_only_phase_sets_to_a_constant_is_one_number():
     ],
 )
 def test_a_value_out_of_range_is_refused(text, words):
-    assert words in errors(text)[0].message
+    assert words in refusal(text)[0].message
 
 
 def test_a_weibull_of_shape_one_has_a_constant_rate():
     text = "param b = 1\ndevice d = weibull(b, 1000 h)\noutput x = rate(d) in 1/h"
     assert outputs(text)["x"] == pytest.approx(1e-3)
-    assert "needs a life" in errors(text, b=2)[0].message
+    assert "needs a life" in refusal(text, b=2)[0].message
 
 
 @pytest.mark.parametrize(
@@ -165,7 +165,7 @@ def test_hipak_warns_only_where_the_result_may_mislead(v_dc, t_j, warns):
 
 
 def test_a_decimal_comma_that_makes_an_extra_argument_is_named():
-    assert errors("device p = probability(0,5)")[0].hint == "write `0.5`"
+    assert refusal("device p = probability(0,5)")[0].hint == "write `0.5`"
 
 
 def test_explain_works_out_a_stress_that_no_factor_reads():

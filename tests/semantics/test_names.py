@@ -4,9 +4,9 @@ import math
 import sys
 
 import pytest
-from checked_models import checked, errors, outputs
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from models import checked, outputs, refusal
 
 import relang
 from relang.diagnostics import Source
@@ -79,7 +79,7 @@ def test_private_names_and_folders_are_refused(tmp_path):
 
 
 def test_a_declaration_lost_to_a_syntax_error_poisons_its_users_silently():
-    (problem,) = errors("let a = 1 +* 2\nlet b = a\noutput c = b")
+    (problem,) = refusal("let a = 1 +* 2\nlet b = a\noutput c = b")
     assert problem.line == 1
 
 
@@ -105,14 +105,14 @@ def test_what_counts_as_a_temperature(expression, celsius):
 
 def test_a_computed_temperature_under_absolute_zero_is_an_error():
     text = "param rise = 1 K\noutput t = ambient + rise in degC"
-    (problem,) = errors(text, rise="-400 K")
+    (problem,) = refusal(text, rise="-400 K")
     assert "absolute zero" in problem.message
 
 
 def test_of_two_bare_temperatures_in_a_sum_the_smaller_is_the_difference():
     text = "param rise = 20 K\nparam t_case = 350 K\noutput t = rise + t_case in degC"
     assert outputs(text, t_case="50 degC") == pytest.approx({"t": 70})
-    assert "difference" in errors(text, rise="20 degC")[0].message
+    assert "difference" in refusal(text, rise="20 degC")[0].message
 
 
 LINES = [
@@ -147,7 +147,7 @@ def test_long_chains_and_deep_nests_are_checked():
 
 def test_too_long_a_chain_is_refused_once():
     count = MAX_DEPENDENCY_DEPTH + 1
-    (problem,) = errors(
+    (problem,) = refusal(
         "".join(f"let a{i} = a{i + 1}\n" for i in range(count)) + f"let a{count} = 1"
     )
     assert "each depend on the next" in problem.message
@@ -155,7 +155,7 @@ def test_too_long_a_chain_is_refused_once():
 
 def test_functions_that_double_in_size_are_refused():
     doubling = "".join(f"fn f{i + 1}(x: number) = f{i}(x) + f{i}(x + 1)\n" for i in range(60))
-    (problem,) = errors("fn f0(x: number) = x\n" + doubling)
+    (problem,) = refusal("fn f0(x: number) = x\n" + doubling)
     assert "operations" in problem.message
 
 
@@ -165,10 +165,10 @@ def test_brackets_round_a_function_do_not_change_which_it_is():
 
 def test_a_spread_of_temperatures_may_not_reach_under_absolute_zero():
     text = "mission m for 1 h { ambient = spread(normal(mean = 20 degC, sd = 50 K)) }\n"
-    (problem,) = errors(text + "output t = mean(ambient) in degC")
+    (problem,) = refusal(text + "output t = mean(ambient) in degC")
     assert "absolute zero" in problem.message
 
 
 def test_a_library_module_does_not_offer_the_modules_that_it_uses():
-    (problem,) = errors("use abb\nlet x = abb.cosmic.altitude_factor(1 km)")
+    (problem,) = refusal("use abb\nlet x = abb.cosmic.altitude_factor(1 km)")
     assert problem.message == "`abb` has no `cosmic`"

@@ -3,6 +3,7 @@ from fractions import Fraction
 
 import pytest
 from hypothesis import given
+from models import outputs
 from structure_models import enumerated, expand, seeded, source, structures, things
 
 import relang
@@ -11,7 +12,7 @@ FAILED = {"d0": 1e-9, "d1": 0.23, "d2": 0.0037, "d3": 0.059, "d4": 0.41}
 
 
 def value(text, **changes):
-    return relang.loads(text).evaluate(set=changes).outputs["x"].value
+    return outputs(text, **changes)["x"]
 
 
 def importances(text):

@@ -4,6 +4,7 @@ from itertools import product
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
+from models import outputs
 from scipy.integrate import quad
 from structure_models import count, expand, seeded, series, source, structure_lists, things, works
 
@@ -23,10 +24,6 @@ mission flight {
   phase cruise for 9 h {}
 }
 """
-
-
-def outputs(text, **changes):
-    return {name: o.value for name, o in relang.loads(text).evaluate(set=changes).outputs.items()}
 
 
 def by_failure_times(trees, time):

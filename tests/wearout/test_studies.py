@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from checked_models import checked
+from models import checked
 
 from relang.analysis.wearout import wearout
 from relang.engine.evaluator import Evaluator
