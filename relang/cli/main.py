@@ -23,7 +23,10 @@ INTERNAL_ERROR = 70
 INTERRUPTED = 130
 PIPE_CLOSED = 141
 
-_FIRST_IN_HELP = ("init", "eval", "check", "explain", "sensitivity", "sweep", "solve")
+_FIRST_IN_HELP = (
+    *("init", "eval", "check", "explain", "doc", "report"),
+    *("sensitivity", "sweep", "solve", "uncertainty", "diff", "cutsets"),
+)
 _ASCII = {
     "λ": "lambda",
     "π": "pi",

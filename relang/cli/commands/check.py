@@ -13,7 +13,7 @@ def command(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="The models to check.")],
     max_nodes: common.MaxNodesOption = None,
 ) -> None:
-    """Find every error in the files, without judging their requirements."""
+    """Find every error, without judging the requirements."""
     failed = False
     for file in files:
         diagnostics = relang.check(file, max_nodes=max_nodes)

@@ -23,7 +23,7 @@ def command(
     json: common.JsonOption = False,
     max_nodes: common.MaxNodesOption = None,
 ) -> None:
-    """List the most probable minimal cut sets, single points of failure first."""
+    """List single points of failure and other minimal cut sets."""
     model = relang.load(file, max_nodes=max_nodes)
     result = model.cutsets(
         of=of, max_order=max_order, top=top, set=common.changes(settings), mission=mission

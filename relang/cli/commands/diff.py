@@ -21,7 +21,7 @@ def command(
     ] = False,
     max_nodes: common.MaxNodesOption = None,
 ) -> None:
-    """Show what changed between two versions of a model, and what each change did."""
+    """Compare two versions of a model, change by change."""
     from relang.report.diff_text import diff_markdown, diff_text
     from relang.report.json_output import json_text
 

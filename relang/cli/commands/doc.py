@@ -11,7 +11,7 @@ def command(
         typer.Argument(metavar="[MODULE[.NAME]]", help="Such as mil217 or mil217.diode."),
     ] = None,
 ) -> None:
-    """Show the library's models with their arguments, accepted keys, ranges and sources."""
+    """Show the library's models, arguments, ranges and sources."""
     from relang.analysis.library import Module, look_up
     from relang.report.library_text import entry_text, module_text, overview_text
 

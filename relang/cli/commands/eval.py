@@ -34,7 +34,7 @@ def command(
     ] = None,
     max_nodes: common.MaxNodesOption = None,
 ) -> None:
-    """Show each system's rate, MTTF, B10 and reliability, the outputs and the requirements."""
+    """Show each system's figures, the outputs and requirements."""
     common.at_most_one(json=json, csv=csv)
     table = table or (Table.stress if derating is not None else Table.parts if csv else None)
     if table and not csv:

@@ -20,7 +20,7 @@ def command(
     settings: common.SetOption = None,
     mission: common.MissionOption = None,
 ) -> None:
-    """Write the systems as an Open-PSA fault tree, or as a Graphviz graph."""
+    """Write an Open-PSA fault tree or a Graphviz graph."""
     model = relang.load(file)
     text = model.export(to, system=system, set=common.changes(settings), mission=mission)
     if output:

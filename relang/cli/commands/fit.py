@@ -57,7 +57,7 @@ def command(
         str | None, typer.Option("--decimal", metavar="MARK", help="The decimal mark: , or .")
     ] = None,
 ) -> None:
-    """Fit a lifetime law to test data, or a law's constants to measured points."""
+    """Fit a law to lifetimes or to measured points."""
     form = plot.suffix.lower().removeprefix(".") if plot else ""
     if plot and form not in ("svg", "png", "pdf"):
         raise error(f"--plot writes .svg, .png or .pdf, not {plot.name}")

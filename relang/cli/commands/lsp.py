@@ -12,7 +12,7 @@ def command(
     # Some editors pass this to every server that they start on standard input and output.
     stdio: Annotated[bool, typer.Option("--stdio", hidden=True)] = True,
 ) -> None:
-    """Run the language server for an editor, on standard input and output."""
+    """Run the language server on standard input and output."""
     if not (find_spec("pygls") and find_spec("pygls.lsp.server")):
         raise error(
             "the language server needs pygls 2 or later, which is not installed",

@@ -19,7 +19,7 @@ def command(
     json: common.JsonOption = False,
     max_nodes: common.MaxNodesOption = None,
 ) -> None:
-    """Carry the declared tolerances to the results and requirements."""
+    """Carry tolerances to the results and requirements."""
     from relang.report.json_output import json_text
     from relang.report.uncertainty_text import uncertainty_text
 
