@@ -29,7 +29,6 @@ _CELSIUS = units.parse_unit("degC")
 _MOST_TRACES = 12
 _TRACE_BUCKETS = 1000
 _SWING_BINS = 20
-_DURATION_BINS = 8
 _TIMES = np.geomspace(1.0, 1e6 * units.YEAR, 300)
 
 
@@ -46,7 +45,7 @@ class Trace:
 
 @dataclass(frozen=True)
 class CycleSpectrum:
-    """`counts` and `damage_shares` are (swing bins, duration bins)."""
+    """`counts` and `damage_shares` have an entry for each bin of swing."""
 
     name: str
     law: str
@@ -54,8 +53,6 @@ class CycleSpectrum:
     per_s: float
     """The time in which the counted cycles occur."""
     swing_edges_k: Array
-    duration_edges_s: Array | None
-    """On a logarithmic scale. None, with one column, where the cycles have no durations."""
     counts: Array
     damage_shares: Array
 
@@ -171,21 +168,14 @@ def _envelope(values: Array) -> Array:
 
 
 def _spectrum(node: Special, found: Damage) -> CycleSpectrum:
-    t_on = found.t_on or Var(0.0)
-    columns = np.broadcast_arrays(
-        *(v.value for v in (found.swing, found.counts, found.damage, t_on))
-    )
-    swing, counts, damage, t_ons = (column[columns[1] > 0] for column in columns)
+    columns = np.broadcast_arrays(found.swing.value, found.counts.value, found.damage.value)
+    swing, counts, damage = (column[columns[1] > 0] for column in columns)
     shares = damage / damage.sum() if damage.any() else damage
     # A distribution's far tail, with no cycles and no damage to speak of, joins the last bin.
     telling = (counts > 1e-9 * counts.sum()) | (shares > 1e-6)
     swing_edges = np.linspace(0, swing[telling].max(initial=0) or 1.0, _SWING_BINS + 1)
-    lasting_ones = t_ons[t_ons > 0]
-    edges = np.array([0.0, np.inf])
-    if len(lasting_ones):
-        edges = np.geomspace(lasting_ones.min() / 1.2, lasting_ones.max() * 1.2, _DURATION_BINS + 1)
-    places = np.minimum(swing, swing_edges[-1]), np.maximum(t_ons, edges[0])
-    binned = [np.histogram2d(*places, [swing_edges, edges], weights=w)[0] for w in (counts, shares)]
+    places = np.minimum(swing, swing_edges[-1])
+    binned = [np.histogram(places, swing_edges, weights=w)[0] for w in (counts, shares)]
     call = node.data.law.call
     return CycleSpectrum(
         call.owner or brief(node.span),
@@ -193,7 +183,6 @@ def _spectrum(node: Special, found: Damage) -> CycleSpectrum:
         found.life.value.item() / units.HOUR,
         found.per.value.item(),
         swing_edges,
-        edges if len(lasting_ones) else None,
         *binned,
     )
 

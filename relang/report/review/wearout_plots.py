@@ -39,13 +39,13 @@ def traces(found: Sequence[Trace], figure: Figure) -> None:
 
 def spectrum(found: CycleSpectrum, figure: Figure) -> None:
     left, right = figure.subplots(1, 2, sharex=True)
-    edges, counts = found.swing_edges_k, found.counts.sum(1)
+    edges, counts = found.swing_edges_k, found.counts
     middles, width = (edges[1:] + edges[:-1]) / 2, 0.85 * (edges[1] - edges[0])
     left.bar(middles, counts, width, color=COLOURS[0])
     left.set_ylabel(f"cycles in {display.duration(found.per_s)}")
     if counts.max() > 100 * (fewest := counts[counts > 0].min()):
         left.set(yscale="log", ylim=(fewest / 3, counts.max() * 2))
-    right.bar(middles, 100 * found.damage_shares.sum(1), width, color=COLOURS[1])
+    right.bar(middles, 100 * found.damage_shares, width, color=COLOURS[1])
     right.set_ylabel("share of the damage (%)")
     for axes in (left, right):
         axes.set(xlabel="swing (K)", xlim=(0, edges[-1] * 1.02))
