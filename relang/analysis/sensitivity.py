@@ -243,10 +243,16 @@ class _Study:
     def _one_at_a_time(self, tried: Mapping[Input, Array]) -> dict[Input, Array]:
         """The target for each value of each input, the others staying as they are."""
         run = self._run
-        scenario = run.scenario.each_changed(tried)
-        found = evaluate_samples(run.evaluator, run.mission, scenario, [self._target.node])
+        last = next(reversed(dict(tried)))
+        unchanged = run.scenario.values[last.index]
+        scenario = run.scenario.each_changed({**tried, last: np.append(tried[last], unchanged)})
+        nodes = [self._target.node]
+        found = evaluate_samples(run.evaluator, run.mission, scenario, nodes, lenient=True)
+        # The error of a coarser mesh is much the same in every sample, so this takes it out.
+        correction = self._value / found.values[0, -1]
+        results = found.values[0, :-1] * (correction if abs(correction - 1) < 1e-3 else 1.0)
         cuts = np.cumsum([len(values) for values in tried.values()])[:-1]
-        return dict(zip(tried, np.split(found.values[0], cuts), strict=True))
+        return dict(zip(tried, np.split(results, cuts), strict=True))
 
     def _shown(self, result: float) -> float | None:
         if math.isnan(result):

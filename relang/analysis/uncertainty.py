@@ -240,7 +240,7 @@ class _Study:
         scenario = run.scenario.changed(changes)
         # A mission that no tolerance touches has one sample, which stands for all.
         found = Samples.empty(len(nodes), shares.shape[1])
-        some = evaluate_samples(run.evaluator, run.mission, scenario, nodes, advance)
+        some = evaluate_samples(run.evaluator, run.mission, scenario, nodes, advance, lenient=True)
         found.put(np.arange(shares.shape[1]), some)
         return found
 

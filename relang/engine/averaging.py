@@ -12,7 +12,7 @@ from relang.arrays import Array
 from relang.diagnostics import Span
 from relang.engine.draws import over_draws
 from relang.engine.points import BATCH_ELEMENTS, Points, Sampled, Signal
-from relang.engine.quadrature import LOBATTO, Cells, integrate, weighted
+from relang.engine.quadrature import LOBATTO, TOLERANCE, Cells, integrate, weighted
 from relang.engine.stage import TIMED, Stage
 from relang.engine.tape import Var, is_tracking, join
 from relang.semantics.graph import Node, Special
@@ -104,9 +104,10 @@ class PhaseAverage:
                 LOBATTO,
                 span,
                 tracked=is_tracking(run.inputs),
+                tolerance=1e-4 if run.is_lenient else TOLERANCE,
                 seamless=seamless,
                 floor=floor,
-                narrowest=1e-6,
+                narrowest=np.inf if run.is_lenient else 1e-6,
             )
             if is_tracking(run.inputs):
                 from relang.engine.jumps import Jumps

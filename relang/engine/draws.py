@@ -117,8 +117,8 @@ def _over_spread(
             spread.span,
             tracked=is_tracking(run.inputs),
             # Tighter than an integral around this one, to which its error looks like noise.
-            tolerance=1e-8,
-            narrowest=1e-3,
+            tolerance=1e-5 if run.is_lenient else 1e-8,
+            narrowest=np.inf if run.is_lenient else 1e-3,
         )
         means = integrals.sum_runs(cells.starts, 1)
         if is_tracking(run.inputs):

@@ -206,11 +206,14 @@ def _estimate(
         branches = np.array([sampled.branches[start : start + count] for start in offsets])
         rough = np.flatnonzero((np.abs(branches - branches[0]) > 1e-6).any(0))
         if len(rough):
-            errors[:, rough] = np.ptp([value[:, rough] for value in values], 0) / 2
+            inside = np.array([value[:, rough] for value in values])
+            # The rule is exact for the chord, so rows that pass the cell smoothly ask for little.
+            chord = np.multiply.outer(rule.nodes, inside[-1] - inside[0])
+            errors[:, rough] = np.ptp(inside - chord, 0)
             if tracked:
                 # A kink in the integrand is a jump in its derivative, which needs a narrower cell.
                 width = (cells.high - cells.low)[rough, None]
-                errors[:, rough] /= np.where(width > _KINK_WIDTH, np.minimum(width, 1), 1)
+                errors[:, rough] += np.ptp(inside, 0) * np.where(width > _KINK_WIDTH, 1 / width, 0)
             turns = np.abs(np.diff(branches[:, rough], axis=0))
             crowded = rough[((turns > 1e-6) & ((turns < 1) | (turns > 2))).any(0)]
             errors[:, crowded[(cells.high - cells.low)[crowded] > narrowest]] = np.inf

@@ -65,6 +65,10 @@ class Run:
         self._varied_rows = np.full(len(scenario.values), -1)
         self._varied_rows[list(scenario.varied)] = np.arange(len(scenario.varied))
         self._varied = np.array(list(scenario.varied.values())).reshape(-1, 1, self.samples)
+        self.is_lenient = False
+        """Whether four digits will do for a mean over a ramp, profile or spread."""
+        self.elements = 0
+        """How many values have been worked out, as a measure of cost."""
         self.counted: set[Node] = set()
         """The nodes read as whole numbers, which have no derivative."""
         self.jumping: set[Node] = set()
@@ -139,6 +143,7 @@ class Run:
                 )
             execution = Execution(points, self._input_rows, self._special, self.faults)
             values, branches = execution.run(schedules[stage])
+            self.elements += len(roots) * points.count
             return Sampled(values.broadcast(len(roots), points.count, values.shape[2]), branches)
 
         return sample

@@ -22,6 +22,8 @@ _ELEMENTS = 400_000
 _MOST_SAMPLES = 16_384
 _MOST_SAMPLES_ON_A_MESH = 128
 """Samples share each adaptive mesh, and every one may add cells at steps of its own."""
+_COSTLY = 50_000
+"""Values worked out for one sample."""
 
 
 @dataclass
@@ -51,15 +53,21 @@ def evaluate_samples(
     scenario: Scenario,
     nodes: Sequence[Node],
     progress: Callable[[int], None] | None = None,
+    *,
+    lenient: bool = False,
 ) -> Samples:
-    """`progress` is told how many more samples are done."""
+    """`progress` is told how many more samples are done.
+
+    With `lenient`, four digits will do where the integrals of a sample are costly.
+    """
     count = scenario.samples
     found = Samples.empty(len(nodes), count)
-    size = _samples_a_run(evaluator, mission, scenario)
+    size, lenient = _batching(evaluator, mission, scenario, nodes, lenient)
     pending = [np.arange(first, min(first + size, count)) for first in range(0, count, size)][::-1]
     while pending:
         chosen = pending.pop()
         run = evaluator.run(mission, scenario.subset(chosen))
+        run.is_lenient = lenient
         values = np.full((len(nodes), len(chosen)), np.nan)
         try:
             with run.working():
@@ -96,12 +104,40 @@ def _stops(
     return True
 
 
-def _samples_a_run(evaluator: Evaluator, mission: Mission, scenario: Scenario) -> int:
+def _batching(
+    evaluator: Evaluator, mission: Mission, scenario: Scenario, nodes: Sequence[Node], lenient: bool
+) -> tuple[int, bool]:
+    """How many samples go in a run, and whether the runs are lenient."""
     modes = sum(len(device.modes) for device in evaluator.model.devices.values())
     size = min(_MOST_SAMPLES, max(1, _ELEMENTS // max(modes, 1)))
+    if scenario.samples == 1 or not _needs_mesh(evaluator, mission, scenario):
+        return size, False
+    size = min(size, _MOST_SAMPLES_ON_A_MESH)
+    exact, rough = (_cost(evaluator, mission, scenario, nodes, each) for each in (False, True))
+    if exact <= 1.3 * rough:
+        return size, False
+    # Most cells are at jumps, so the cost of a run grows with the square of its samples.
+    lenient = lenient and exact > _COSTLY
+    return min(size, max(1, _ELEMENTS // (rough if lenient else exact))), lenient
+
+
+def _needs_mesh(evaluator: Evaluator, mission: Mission, scenario: Scenario) -> bool:
     for stage in evaluator.stages(mission, scenario)[1]:
         for param in stage.settings:
             reach = stage.reach(param)
             if reach & TIMED or any(draw.op != "choice" for draw in stage.draws(reach)):
-                size = min(size, _MOST_SAMPLES_ON_A_MESH)
-    return size
+                return True
+    return False
+
+
+def _cost(
+    evaluator: Evaluator, mission: Mission, scenario: Scenario, nodes: Sequence[Node], lenient: bool
+) -> int:
+    """That of the first sample."""
+    run = evaluator.run(mission, scenario.subset(np.array([0])))
+    run.is_lenient = lenient
+    with run.working():
+        for node in nodes:
+            reduced_value(run, node)
+    run.release()
+    return run.elements

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from functools import lru_cache, reduce
 from typing import TYPE_CHECKING, NamedTuple
@@ -14,6 +15,7 @@ from relang.engine.stage import WITHIN_PHASE, Stage
 from relang.engine.tape import Var, derived, join
 from relang.semantics.formula import Formula, Step
 from relang.semantics.graph import Apply, Node
+from relang.symbolic.guards import Guard, guards
 from relang.symbolic.kernels import kernel
 
 if TYPE_CHECKING:
@@ -61,11 +63,11 @@ def switches_behind(roots: Sequence[Node], stage: Stage) -> list[Switch]:
     found: dict[tuple[Formula, tuple[int, ...], int], dict[Apply, list[int]]] = {}
     for row, root in enumerate(roots):
         for call in _varying_calls(root, stage):
-            for formula, reads in switches_of(call.formula):
-                reach = reduce(int.__or__, (stage.reach(call.args[n]) for n in reads), 0)
-                if reach & WITHIN_PHASE:
-                    alike = found.setdefault((formula, reads, reach & WITHIN_PHASE), {})
-                    alike.setdefault(call, []).append(row)
+            reaches = [stage.reach(argument) & WITHIN_PHASE for argument in call.args]
+            varying = frozenset(n for n, reach in enumerate(reaches) if reach)
+            for formula, reads in switches_of(call.formula, varying):
+                reach = reduce(int.__or__, (reaches[n] for n in reads))
+                found.setdefault((formula, reads, reach), {}).setdefault(call, []).append(row)
     switches = []
     for (formula, reads, reach), calls in found.items():
         feeds = np.zeros((len(roots), len(calls)))
@@ -76,29 +78,46 @@ def switches_behind(roots: Sequence[Node], stage: Stage) -> list[Switch]:
 
 
 @lru_cache(maxsize=4096)
-def switches_of(formula: Formula) -> list[tuple[Formula, tuple[int, ...]]]:
-    """Each with the arguments that it reads. One that serves only a check is left out."""
-    steps, found = formula.steps, []
-    for number in sorted(_steps_behind(formula, formula.outputs)):
-        op, operands, _ = steps[number]
-        if op in _COMPARISONS:
-            alone = Formula(formula.arity, (*steps, Step("sub", operands)), (len(steps), number))
-        elif op in _STAIRS:
-            alone = Formula(formula.arity, steps, (operands[0], number))
-        else:
+def switches_of(formula: Formula, varying: frozenset[int]) -> list[tuple[Formula, tuple[int, ...]]]:
+    """Those that the `varying` arguments reach, each with all the arguments that it reads.
+
+    One that serves only a check is left out. One in a branch never taken has a state of NaN.
+    """
+    found = []
+    for number, guard in sorted(guards(formula.steps, formula.outputs).items()):
+        op, operands, _ = formula.steps[number]
+        if op not in _COMPARISONS | _STAIRS or not _reads(formula, [number]) & varying:
             continue
-        read = (steps[n] for n in _steps_behind(formula, operands))
-        reads = {int(s.data) for s in read if s.op == "arg" and isinstance(s.data, int | float)}
-        found.append((alone, tuple(sorted(reads))))
+        steady = [c for c in _implied(formula, guard) if not _reads(formula, c[:1]) & varying]
+        steps = [*formula.steps, Step("const", (), math.nan)]
+        level, state, unknown = operands[0], number, len(formula.steps)
+        for condition, truth in steady:
+            steps.append(
+                Step("if", (condition, *((state, unknown) if truth else (unknown, state))))
+            )
+            state = len(steps) - 1
+        if op in _COMPARISONS:
+            steps.append(Step("sub", operands))
+            level = len(steps) - 1
+        alone = Formula(formula.arity, tuple(steps), (level, state))
+        found.append((alone, tuple(sorted(_reads(alone, alone.outputs)))))
     return found
 
 
-def _steps_behind(formula: Formula, last: Sequence[int]) -> set[int]:
-    used = set(last)
-    for number in range(max(used), -1, -1):
-        if number in used:
-            used.update(formula.steps[number].args)
-    return used
+def _implied(formula: Formula, guard: Guard) -> list[tuple[int, bool]]:
+    """The guard's conditions, and those of their operands that follow from them."""
+    conditions = sorted(guard)
+    for condition, truth in conditions:
+        op, operands, _ = formula.steps[condition]
+        if op == "not" or op == ("and" if truth else "or"):
+            implied = dict.fromkeys((operand, truth != (op == "not")) for operand in operands)
+            conditions += [each for each in implied if each not in conditions]
+    return conditions
+
+
+def _reads(formula: Formula, last: Sequence[int]) -> set[int]:
+    steps = (formula.steps[number] for number in guards(formula.steps, last))
+    return {int(s.data) for s in steps if s.op == "arg" and isinstance(s.data, int | float)}
 
 
 def _varying_calls(root: Node, stage: Stage) -> list[Apply]:

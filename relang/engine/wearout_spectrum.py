@@ -103,8 +103,10 @@ class _Given:
         cells, _ = integrate(
             integrand, first, CLENSHAW_CURTIS, self._span, tracked=False, tolerance=tolerance
         )
-        was_refined = len(cells.low) > len(first.low)
-        self.has_switch = was_refined and bool(switches_of(self._spectrum.law.call.formula))
+        if len(cells.low) > len(first.low):
+            law = self._spectrum.law
+            supplied = frozenset(n for n, name in enumerate(law.slots) if name)
+            self.has_switch = bool(switches_of(law.call.formula, supplied))
         swing, density = self._at(cells.nodes(CLENSHAW_CURTIS).reshape(1, -1, 1))
         weights = np.outer(CLENSHAW_CURTIS.weights, cells.high - cells.low)
         return swing, density * weights.reshape(1, -1, 1)

@@ -146,3 +146,18 @@ def test_the_trend_through_needs_and_birnbaum():
     text += "output y = birnbaum(s, a) + reliability(s, 3 yr)"
     low, high = (outputs(text, **{"on.duration": f"{t} s"})["y"] for t in (1.99, 2.01))
     assert slopes(text)["on.duration"] == close((high - low) / 0.02, 1e-3)
+
+
+def test_studies_of_many_jumps_keep_four_digits():
+    limits = [0.3 + n / 25 for n in range(32)]
+    text = "param u = 1\nparam top = 2 ± 10%\nparam idle = 1\n" + by_share("u = ramp(0, top)")
+    text += "".join(
+        f"device d{n} = if u > {x} then 9 FIT else 1 FIT\n" for n, x in enumerate(limits)
+    )
+    text += f"system s = series({', '.join(f'd{n}' for n in range(32))})\noutput y = rate(s) in FIT"
+    model = relang.loads(text)
+    inputs = model.sensitivity("y", swings=2).missions[0].targets["y"].inputs
+    assert inputs["top"].derivative == close(8 * sum(limits) / 4, 1e-6)
+    assert inputs["top"].swing.at_high == close(9 * 32 - 8 * sum(limits) / 2.2, 1e-4)
+    swept = model.sweep({"top": [1.9, 2.1]}, "y").missions[0].targets["y"].values
+    assert list(swept) == close([9 * 32 - 8 * sum(limits) / top for top in (1.9, 2.1)], 1e-7)
