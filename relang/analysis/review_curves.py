@@ -58,8 +58,8 @@ class Timeline(NamedTuple):
     """The other numbers that phases set."""
     rate: Track | None
     """The part's failures over its life, laid out by when their exposure accrues, in FIT."""
-    first_pass_shares: Array | None = None
-    """Under `needs`, each phase's share of the first pass's hazard, which `rate` then shows."""
+    is_first_pass: bool = False
+    """Under `needs`, `rate` is the system's hazard in the first pass."""
 
 
 def life_curve(run: Run, part: Part, result: SystemResult) -> LifeCurve | None:
@@ -111,7 +111,7 @@ def _with_first_pass(run: Run, part: Part, found: Timeline) -> Timeline:
     rates = (added / np.diff(times) / FIT)[lasts].repeat(2)
     return found._replace(
         rate=Track(getattr(part, "name", ""), "FIT", places, rates),
-        first_pass_shares=added.reshape(-1, _STEPS_A_PHASE).sum(1) / added.sum(),
+        is_first_pass=True,
     )
 
 

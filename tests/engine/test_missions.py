@@ -277,3 +277,21 @@ def test_an_input_that_the_mission_replaces_is_refused():
     assert "`a.load`, `b.load`" in found.hint
     relative = mission.replace("load = 3", "load = 3 * load")
     assert outputs(LOADED + relative, load="5")["fit"] == close(8500)
+
+
+@pytest.mark.parametrize("passes", [1, 3, 500])
+def test_under_needs_failures_fall_in_the_strict_phase(passes):
+    system = (
+        relang.loads(f"""device a = 1e-4/h; device b = 1e-4/h
+    system s = parallel(a, b)
+    mission m for {10 * passes} h {{
+      phase start for 1 h {{ needs s = series(a, b) }}
+      phase cruise for 9 h {{}}
+    }}""")
+        .evaluate()
+        .systems["s"]
+    )
+    # Both work at the end of each start, and at least one of them lasts the cruise.
+    cruise = -math.log1p(-(math.expm1(-9e-4) ** 2))
+    whole = 2e-4 * (10 * passes - 9) + cruise
+    assert system.phases[1].failure_share == close(passes * cruise / whole, 1e-6)

@@ -111,8 +111,9 @@ def test_under_needs_the_profile_shows_when_the_system_fails():
     found = reviewed("""device a = 1e-3/h; device b = 1e-3/h; system s = parallel(a, b)
         mission m { phase cruise for 9 h {}; phase land for 1 h { needs s = series(a, b) } }""")
     timeline = found.hardest.timeline
-    cruise, whole = -math.log1p(-(math.expm1(-9e-3) ** 2)), 20e-3
-    assert timeline.first_pass_shares == close([cruise / whole, 1 - cruise / whole])
+    in_cruise, in_landing = timeline.rate.values.reshape(2, -1).mean(1) * [9e-9, 1e-9]
+    assert in_cruise == close(-math.log1p(-(math.expm1(-9e-3) ** 2)))
+    assert in_cruise + in_landing == close(20e-3)
     assert timeline.rate.values[-1] == close(2e6)
 
 

@@ -49,12 +49,12 @@ def missions(review: Review) -> Iterator[Element]:
         if mission.phases:
             yield from _phases(each, next(iter(review.subjects), None))
     drawn = [m.timeline for m in described if isinstance(m.timeline, Timeline) and m.timeline.rate]
-    if any(each.first_pass_shares is not None for each in drawn):
+    if any(each.is_first_pass for each in drawn):
         yield note(
             "Where phases need different structures, the lowest curve is the system’s hazard in "
             "the first pass, as a mean over each step. It includes the risk on entering a phase."
         )
-    if any(each.first_pass_shares is None for each in drawn):
+    if any(not each.is_first_pass for each in drawn):
         yield note(
             "The lowest curve spreads the failures of the whole life over the moments in which the "
             "parts age. For random failures in series it is the hazard. A fatigue life belongs to "
@@ -107,10 +107,6 @@ def _phases(review: MissionReview, main: str | None) -> Iterator[Element]:
     phases = review.mission.phases
     shares = review.figures[main].phases if main else []
     title = f"Failures of {main}"
-    if isinstance(review.timeline, Timeline) and review.timeline.first_pass_shares is not None:
-        title += ", first pass"
-        pairs = zip(shares, review.timeline.first_pass_shares.tolist(), strict=True)
-        shares = [phase._replace(failure_share=share) for phase, share in pairs]
     ranked = sorted(
         range(len(phases)), key=lambda n: -(shares[n].failure_share or 0) if shares else 0
     )
