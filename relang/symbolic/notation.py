@@ -72,7 +72,12 @@ class Equation(NamedTuple):
 
 def one_line(written: str) -> str:
     """Source text without its comments and line breaks."""
-    return _TEXT_OR_GAP.sub(lambda match: match[1] or " ", written).strip()
+
+    def kept(match: re.Match[str]) -> str:
+        before, after = written[match.start() - 1], written[match.end() : match.end() + 1]
+        return match[1] or ("" if before in "([" or after in ")]" else " ")
+
+    return _TEXT_OR_GAP.sub(kept, written).strip()
 
 
 def escaped(text: str) -> str:

@@ -44,3 +44,7 @@ def test_values_replace_names_but_not_units_keys_or_columns():
     expected = '(-3 V) * 2 V + (2 m)^2 + f(h = 2 m) + t[2 m].h + g("h")'
     assert with_values(formula, values) == expected
     assert with_values("2 * x", {"fan.rate.1": "3"}) is None
+
+
+def test_joined_lines_leave_no_space_inside_brackets():
+    assert one_line('f(  # why\n  [\n a,\n b ], "( c )"\n)') == 'f([a, b], "( c )")'
