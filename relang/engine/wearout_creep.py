@@ -12,6 +12,7 @@ import numpy as np
 
 from relang import display
 from relang.arrays import Array
+from relang.engine.quadrature import gauss_legendre
 from relang.engine.tape import Var, where
 from relang.engine.wearout_differences import Differences, switches_in
 from relang.engine.wearout_extremes import lasting
@@ -37,10 +38,10 @@ def creep_life(run: Run, node: Special) -> Var:
     fit = signal.fit(float(np.clip(1e-10 * pieces, 1e-7, 1e-4)), fewest=256)
     kept = lasting(run, fit)
     powers, durations = fit.powers()[:, kept], fit.mesh.durations(run)[:, kept]
-    nodes, weights = np.polynomial.legendre.leggauss(8 if pieces < 100_000 else 4)
+    nodes, weights = gauss_legendre(8 if pieces < 100_000 else 4)
     degrees = np.arange(powers.shape[0])
     work = Var(0.0)
-    for u, weight in zip((nodes + 1) / 2, weights / 2, strict=True):
+    for u, weight in zip(nodes, weights, strict=True):
         temperature = (powers * (u**degrees).reshape(-1, 1, 1)).sum(0)
         warming = (powers * (degrees * u ** (degrees - 1.0)).reshape(-1, 1, 1)).sum(0) / durations
         straining = mismatch * warming

@@ -30,7 +30,6 @@ class Damage(NamedTuple):
     damage: Var
     per: Var
     """The time in which these cycles occur."""
-    t_on: Var | None
 
     @property
     def life(self) -> Var:

@@ -82,4 +82,4 @@ def _count(run: Run, node: Special) -> Damage:
     outcome = damage_of(run, law, cycles, count, fixed_arguments(run, law, node.args[2:]))
     warn_of_range(run, law, outcome, node.span)
     is_spoilt = np.isnan(resolution + threshold.value)
-    return Damage(swing, count, where(is_spoilt, np.nan, outcome.value), run.clock.period, t_on)
+    return Damage(swing, count, where(is_spoilt, np.nan, outcome.value), run.clock.period)

@@ -67,7 +67,7 @@ class _Given:
             swing, count = self._quadrature()
         outcome = self._outcome(swing, count)
         warn_of_range(self._run, self._spectrum.law, outcome, self._span)
-        return Damage(swing, count, outcome.value, self._known["per"], self._known.get("t_on"))
+        return Damage(swing, count, outcome.value, self._known["per"])
 
     def _checked(self, name: str, value: Var) -> Var:
         may_be_zero = name in ("count", "t_on")

@@ -6,6 +6,7 @@ import typer
 
 from relang.cli import common
 from relang.diagnostics import error
+from relang.report.figures import figure_format
 
 _MOST_BYTES = 64 * 2**20
 
@@ -58,9 +59,7 @@ def command(
     ] = None,
 ) -> None:
     """Fit a law to lifetimes or to measured points."""
-    form = plot.suffix.lower().removeprefix(".") if plot else ""
-    if plot and form not in ("svg", "png", "pdf"):
-        raise error(f"--plot writes .svg, .png or .pdf, not {plot.name}")
+    form = figure_format(plot) if plot else ""
     if decimal not in (None, ",", "."):
         raise error(f"--decimal is `,` or `.`, not `{decimal}`")
     level, titles, data = _level(confidence), _titles(columns), common.read_input(file, _MOST_BYTES)
