@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 _FEWEST_CELLS = 32
 _KEPT_TOTALS = 2_000_000
 """Running totals kept for one phase. Between them the integral is worked out again when asked."""
+_LONGEST_STRIDE = 16
 
 
 class PhaseAverage:
@@ -54,9 +55,18 @@ class PhaseAverage:
         anchor = (self._mesh[cell] + self._mesh[cell + 1]) / 2
         return self._signal(Points(self._stage, progress.shape[1], progress, anchor)).values
 
-    def up_to(self, progress: Var) -> Var:
-        """The integral from the start of the phase, in units of the phase's length."""
-        size = max(1, 8 * BATCH_ELEMENTS // (self._width * self._stride * len(LOBATTO.nodes)))
+    def up_to(self, progress: Var, blur: float = 0.0) -> Var:
+        """The integral from the start of the phase, in units of the phase's length.
+
+        Where running totals are kept within `blur` of each other, a line between two will do.
+        """
+        if self._widest_gap <= blur:
+            ends = np.nan_to_num(progress.value[0])
+            kept = self._kept_before(ends)
+            share = (ends - self._knots[kept]) / (self._knots[kept + 1] - self._knots[kept])
+            between: Var = self._totals.pick(kept) * (1 - share)
+            return between + self._totals.pick(kept + 1) * share
+        size = max(1, 2 * BATCH_ELEMENTS // (self._width * self._stride * len(LOBATTO.nodes)))
         ends = np.nan_to_num(progress.value[0])
         pieces = [self._up_to(ends[start : start + size]) for start in range(0, len(ends), size)]
         total = join(pieces, 1)
@@ -69,8 +79,12 @@ class PhaseAverage:
             total = total + (progress - progress.value) * self.at(Var(progress.value)).value
         return total
 
+    def _kept_before(self, ends: Array) -> Array:
+        kept: Array = np.maximum(np.searchsorted(self._knots[:-1], ends, "right") - 1, 0)
+        return kept
+
     def _up_to(self, ends: Array) -> Var:
-        kept = np.maximum(np.searchsorted(self._mesh[self._kept], ends, "right") - 1, 0)
+        kept = self._kept_before(ends)
         following = self._kept[kept] + np.arange(self._stride + 1).reshape(-1, 1, 1)
         edges = self._mesh[np.minimum(following, len(self._mesh) - 1)]
         samples = edges.shape[2]
@@ -92,6 +106,8 @@ class PhaseAverage:
         edges = _first_mesh([signal.breaks(self._stage) for signal in signals])
         seamless = all(signal.is_continuous(self._stage) for signal in signals)
         self._stride = 1 + len(edges) * self._width // _KEPT_TOTALS
+        if run.samples == 1:
+            self._stride = min(self._stride, _LONGEST_STRIDE)
         lows, kept, sums = [], [], []
         size: Array | float = 0.0
         count = 0
@@ -123,6 +139,8 @@ class PhaseAverage:
             count += len(cells.low)
         self._mesh = np.concatenate([*lows, [1.0]])
         self._kept = np.concatenate(kept)
+        self._knots: Array = np.append(self._mesh[self._kept], 1.0)
+        self._widest_gap: float = np.diff(self._knots).max()
         self._totals: Var = join(sums, 1).running_total()
         self.mean = self._totals[:, -1:]
         if self._jumps:

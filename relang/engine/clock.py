@@ -28,6 +28,8 @@ class Spots:
     """(spots, samples or 1)"""
     progress: Var
     """(1, spots, samples or 1)"""
+    blur: float = 0.0
+    """Seconds. An exposure may be that of any time this close, if that is cheaper to give."""
 
 
 @dataclass(frozen=True)

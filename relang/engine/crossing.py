@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from relang.engine.survival import Survival
 
 # Logarithms of seconds: close together around a few years, and reaching both ends of the floats.
-_FIRST_LOOK = np.array([-690.0, -40, 4, 14, 18, 22, 27, 60, np.log(FOREVER)])
+_FIRST_LOOK = np.array([-690.0, -40, 4, 12, 15, 16.5, 18, 19.5, 21, 23, 27, 60, np.log(FOREVER)])
 _MOST_STEPS = 200
 
 
@@ -33,7 +33,7 @@ def log_time_of(
 ) -> Array:
     """For each sample, ln t where the hazard, `start` at time 0, first reaches `level`; or inf.
 
-    False position with the Illinois rule on ln H against ln t, which is a line for a Weibull.
+    False position with Anderson and Björck's rule, on ln H against ln t: a line for a Weibull.
     """
     slack = 1e-10 * np.minimum(level - start, 1) * np.exp(-level)
 
@@ -60,8 +60,11 @@ def log_time_of(
         guess = np.where(usable, guess, (low + high) / 2)
         at_guess = excess(guess[None])[0]
         rises, falls = searching & (at_guess >= 0), searching & ~(at_guess >= 0)
-        at_low = np.where(falls, at_guess, np.where(rises & (last_side > 0), at_low / 2, at_low))
-        at_high = np.where(rises, at_guess, np.where(falls & (last_side < 0), at_high / 2, at_high))
+        # An end that stays twice is drawn in, or the guesses would creep up from one side.
+        pull = 1 - at_guess / np.where(rises, at_high, at_low)
+        pull = np.where(np.where(rises, 1, -1) == last_side, np.where(pull > 0, pull, 0.5), 1)
+        at_low = np.where(falls, at_guess, np.where(rises, at_low * pull, at_low))
+        at_high = np.where(rises, at_guess, np.where(falls, at_high * pull, at_high))
         low, high = np.where(falls, guess, low), np.where(rises, guess, high)
         last_side = np.where(rises, 1, -1)
     ends = np.where(looked[0] >= 0, -np.inf, np.where(looked[-1] < 0, np.inf, np.nan))

@@ -83,8 +83,13 @@ class Exposure:
             here = spots.phase == curve.phase
             columns = np.flatnonzero(here.any(1))
             if len(columns):
-                take = curve.average.up_to if integrated else curve.average.at
-                found = take(spots.progress[:, columns]).rows(curve.average_rows)
+                progress = spots.progress[:, columns]
+                if integrated:
+                    length = self.clock.lengths.value[0, curve.phase].max()
+                    found = curve.average.up_to(progress, spots.blur / length)
+                else:
+                    found = curve.average.at(progress)
+                found = found.rows(curve.average_rows)
                 found = assemble(len(here), [(columns, found)], axis=1)
                 chosen = np.isin(np.arange(rows), curve.rows).reshape(-1, 1, 1) & here
                 values = where(chosen, assemble(rows, [(curve.rows, found)]), values)

@@ -34,6 +34,7 @@ _TOLERANCE = 1e-8
 _PASSES_SUMMED = 400
 """A life of fewer passes is summed pass by pass."""
 _FIRST_PASSES = 32
+_BLUR = 1e-6
 
 
 def mean_time_to_failure(survival: Survival, clock: Clock, span: Span, tracked: bool) -> Var:
@@ -95,9 +96,11 @@ class _Integral:
     def by_passes(self, tracked: bool) -> Var:
         passes, weights = self._pass_rule()
         size = self._batch(len(passes))
+        # R only falls, so lines between exposures this far apart move the MTTF by under half that.
+        blur = 0.0 if tracked else _BLUR * float(np.exp(np.nanmin(self._scale)))
 
         def summed(phase: Array, progress: Array) -> Var:
-            spots = Spots(phase.reshape(-1, 1), Var(progress.reshape(1, -1, 1)))
+            spots = Spots(phase.reshape(-1, 1), Var(progress.reshape(1, -1, 1)), blur)
             survived = self._after(passes, spots).reshape(1, len(passes), len(phase), -1)
             total = (survived * weights.reshape(1, -1, 1, 1)).sum(1, keepdims=False)
             return total * self._clock.lengths.pick(spots.phase)
@@ -163,4 +166,4 @@ class _Integral:
 
     def _batch(self, moments_each: int) -> int:
         elements = self._survival.width * len(self._scale) * moments_each
-        return max(1, 4 * BATCH_ELEMENTS // elements)
+        return max(1, BATCH_ELEMENTS // elements)

@@ -14,7 +14,7 @@ from relang.engine.tape import Var, join
 from relang.semantics.graph import Special
 
 # Elements in one array: enough to hide Python's overhead, few enough to stay in the CPU's cache.
-BATCH_ELEMENTS = 1 << 17
+BATCH_ELEMENTS = 1 << 19
 
 
 @dataclass(frozen=True)

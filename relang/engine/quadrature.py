@@ -201,8 +201,9 @@ def _estimate(
     errors = np.abs(gap, out=gap)
     if sampled.branches is not None:
         # Where the integrand is smooth, the fine rule's error is about the square of the coarse's.
-        change = np.abs(values[-1] - values[0])
-        errors *= np.fmin(1.0, 20 * errors / change)
+        # Not in a wide cell, where a sharp knee can hide behind a broad slope.
+        if rule is LOBATTO:
+            errors *= np.fmin(1.0, 20 * errors / np.abs(values[-1] - values[0]))
         branches = np.array([sampled.branches[start : start + count] for start in offsets])
         rough = np.flatnonzero((np.abs(branches - branches[0]) > 1e-6).any(0))
         if len(rough):

@@ -16,6 +16,8 @@ from relang.structure.tails import FAR_TAIL, Scatter
 Solution: TypeAlias = tuple[Array, Array | None]
 """The hazard for each column and, if asked for, its slope against each member's hazard."""
 
+_FEW_PRODUCTS = 50_000
+
 
 class Solver(Protocol):
     @property
@@ -214,6 +216,8 @@ def _pairings(counts: Sequence[int]) -> list[Array]:
 def _multiply(x: Array, y: Array, cap: int, discount: Array | None) -> Array:
     """Coefficient `cap` sums all from there up, each further one weighed by `discount`."""
     items, length, columns = x.shape
+    if length > 2 and x.size * length <= _FEW_PRODUCTS:
+        return _multiply_at_once(x, y, cap, discount)
     product = np.zeros((items, min(2 * length - 1, cap + 1), columns), x.dtype)
     beyond = None
     for j in range(length):
@@ -226,3 +230,19 @@ def _multiply(x: Array, y: Array, cap: int, discount: Array | None) -> Array:
                 beyond = y[:, exact] + (beyond if discount is None else discount * beyond)
             product[:, cap] += x[:, j] * beyond
     return product
+
+
+def _multiply_at_once(x: Array, y: Array, cap: int, discount: Array | None) -> Array:
+    """The same with no loop, for the few columns of a search, where each call costs the most."""
+    items, length, columns = x.shape
+    terms = np.zeros((items, length, 2 * length, columns), x.dtype)
+    np.multiply(x[:, :, None], y[:, None], out=terms[:, :, :length])
+    # Read with rows one shorter, row j lies j further along, so like powers line up.
+    skewed = terms.reshape(items, -1, columns)[:, :-length].reshape(items, length, -1, columns)
+    product: Array = skewed.sum(1)
+    if product.shape[1] > cap + 1:
+        beyond = product[:, cap:]
+        if discount is not None:
+            beyond = beyond * discount ** np.arange(beyond.shape[1])[:, None]
+        product[:, cap] = beyond.sum(1)
+    return product[:, : cap + 1]

@@ -58,8 +58,8 @@ def network(name, links, peer):
         importances = diagram.birnbaum_importance(LIFE_H)
         return [float(diagram.sf(LIFE_H)), diagram.mean(), sum(importances[p] for p in parts)]
 
-    our_time, our_figures = fastest(lambda: relang_figures(relang.loads(text)), 3)
-    their_time, their_figures = fastest(theirs, 3)
+    our_time, our_figures = fastest(lambda: relang_figures(relang.loads(text)), 7)
+    their_time, their_figures = fastest(theirs, 7)
     np.testing.assert_allclose(our_figures, their_figures, rtol=1e-6)
     show_ratio(f"{name}, against RePyability", our_time, their_time, 1)
 
