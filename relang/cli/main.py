@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import ctypes
 import gc
 import io
 import os
@@ -63,7 +64,11 @@ def main() -> None:
     gc.set_threshold(100_000, 50, 100)
     # relang's arrays are too small to gain from BLAS threads, and starting them takes time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    sys.exit(run(sys.argv[1:]))
+    _keep_freed_memory()
+    status = run(sys.argv[1:])
+    # Python would otherwise search the whole model for garbage on its way out.
+    gc.freeze()
+    sys.exit(status)
 
 
 def run(arguments: Sequence[str]) -> int:
@@ -135,6 +140,14 @@ def _relang(
 
     Exit status: 0 fine, 1 a requirement fails, 2 the input is wrong.
     """
+
+
+def _keep_freed_memory() -> None:
+    """Otherwise glibc pages every temporary array in anew, which triples a long profile's time."""
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        trim_threshold, mmap_threshold = -1, -3
+        mallopt(trim_threshold, 256 << 20)
+        mallopt(mmap_threshold, 16 << 20)
 
 
 def _spelled_in_ascii(problem: UnicodeError) -> tuple[str, int]:
