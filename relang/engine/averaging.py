@@ -64,8 +64,8 @@ class PhaseAverage:
             ends = np.nan_to_num(progress.value[0])
             kept = self._kept_before(ends)
             share = (ends - self._knots[kept]) / (self._knots[kept + 1] - self._knots[kept])
-            between: Var = self._totals.pick(kept) * (1 - share)
-            return between + self._totals.pick(kept + 1) * share
+            line: Var = self._totals.pick(kept) * (1 - share) + self._totals.pick(kept + 1) * share
+            return line
         size = max(1, 2 * BATCH_ELEMENTS // (self._width * self._stride * len(LOBATTO.nodes)))
         ends = np.nan_to_num(progress.value[0])
         pieces = [self._up_to(ends[start : start + size]) for start in range(0, len(ends), size)]
