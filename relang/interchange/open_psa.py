@@ -102,10 +102,13 @@ def _heading(root: Element, name: str, events: Events) -> list[str]:
 
 def _mission(events: Events, names: Names) -> list[str]:
     lines, life = [], events.life()
-    if life is None:
+    if events.uses_mission_time:
+        life = events.mission_time
         lines.append("## The fault tree does not give its mission time: one year is assumed.")
         lines.append(f"param {events.mission_time} = 8760 h")
-    lines.append(f"mission {names.of('service')} for {life or events.mission_time}")
+    # Probabilities alone need no life, and an assumed one would give them a rate.
+    if life is not None:
+        lines.append(f"mission {names.of('service')} for {life}")
     lines.append(f"output {names.of('top_probability')} = unreliability(top)")
     if events.has_fixed_times:
         lines.append("## 1 - exp(-x), without losing the digits of a small x.")

@@ -71,7 +71,7 @@ class Events:
         self._definitions = definitions
         self._roles: dict[Definition, set[Role]] = {}
         self._times: Counter[Definition | float] = Counter()
-        self._uses_mission_time = False
+        self.uses_mission_time = False
         self.has_deviates = self.has_fixed_times = False
         self.mission_time, self.failed_by = names.of("mission_time"), names.of("failed_by")
         for definition in definitions.of_kind("basic-event") + definitions.of_kind("parameter"):
@@ -82,13 +82,13 @@ class Events:
             self._survey(body, definition, "number")
         # Without the format's own mission time, the time that most events name serves as one.
         usual = self._times.most_common(1)
-        self._clock = usual[0][0] if usual and not self._uses_mission_time else None
+        self._clock = usual[0][0] if usual and not self.uses_mission_time else None
 
     def _survey(self, element: Element, user: Definition, role: Role) -> None:
         parts = content(element)
         roles: list[Role] = ["number"] * len(parts)
         if element.tag == "system-mission-time":
-            self._uses_mission_time = True
+            self.uses_mission_time = True
             if element.attributes.get("unit", "hours") != "hours":
                 raise element.fault("the mission time must be in hours")
         elif element.tag == "parameter":

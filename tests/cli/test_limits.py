@@ -45,6 +45,15 @@ REFUSED = {
     "a long chain of calls": lambda: chain(
         "fn f0(x: number) = x", "fn f{n}(x: number) = f{m}(x) + 1", 5000, "output y = f5000(1)"
     ),
+    "a plate of too many cells": lambda: (
+        """plate p {
+      width = 1 m; length = 1 m; thickness = 1 mm; cells = 10000
+      conductivity = 100 W/m/K; density = 3000 kg/m^3; specific_heat = 700 J/kg/K
+      face { convection = 10 W/m^2/K }
+    }
+    mission m { phase a for 1 s {} }
+    output y = peak(p.hottest) in K"""
+    ),
     "a huge exponent": lambda: "output y = 9 ^ 9 ^ 9 ^ 9",
     "a huge literal": lambda: "output y = 1e999999999 V in V",
     "a huge power of a unit": lambda: "output y = (1 m) ^ 99999999999 in m",
@@ -87,6 +96,13 @@ def test_too_many_points_are_refused(options, tmp_path):
     done = capped(tmp_path, PART, *options)
     assert done.returncode == 2
     assert "000,000" in done.stderr
+
+
+def test_a_profile_of_too_many_rows_is_refused(tmp_path):
+    (tmp_path / "long.csv").write_text("x\n" + "1\n" * 20_000_001)
+    done = capped(tmp_path, 'profile p from "long.csv" { step = 1 s; x = "x" }')
+    assert done.returncode == 2
+    assert "20,000,000" in done.stderr
 
 
 def test_a_chain_of_imports_ends(tmp_path):

@@ -87,6 +87,16 @@ def test_random_trees_match_enumeration():
         )
 
 
+def test_probabilities_alone_are_given_no_life_and_no_rate():
+    tree = b"""<opsa-mef><define-fault-tree name="t">
+      <define-gate name="g"><and><basic-event name="a"/><basic-event name="b"/></and></define-gate>
+      <define-basic-event name="a"><float value="0.1"/></define-basic-event>
+      <define-basic-event name="b"><float value="0.2"/></define-basic-event>
+    </define-fault-tree></opsa-mef>"""
+    top = relang.loads(import_tree(tree, "t.xml")).evaluate().systems["top"]
+    assert (top.rate_fit, top.unreliability) == (None, pytest.approx(0.02))
+
+
 def test_awkward_names_stay_distinct():
     names = ["a-b", "a_b", "a b", "1", "if", "series", "top", "h", "ambient", "_x", "λ", "e²", "!"]
     names += [
