@@ -18,7 +18,7 @@ from relang.engine.clock import FOREVER, Clock, Moments, Spots
 from relang.engine.crossing import hazard_at, log_time_of
 from relang.engine.points import BATCH_ELEMENTS, Sampled
 from relang.engine.quadrature import CLENSHAW_CURTIS, LOBATTO, Cells, integrate
-from relang.engine.tape import Var, join, recording, where
+from relang.engine.tape import Var, join, where
 
 if TYPE_CHECKING:
     from relang.engine.survival import Survival
@@ -137,16 +137,15 @@ class _Integral:
             values = self._after(np.exp(at), end_of_pass) * np.exp(at).reshape(1, -1, 1)
             return Sampled(values, None)
 
-        with recording(False):
-            cells, _ = integrate(
-                integrand,
-                Cells.between(edges),
-                CLENSHAW_CURTIS,
-                self._span,
-                tracked=False,
-                tolerance=_TOLERANCE,
-                floor=_NEGLIGIBLE,
-            )
+        cells, _ = integrate(
+            integrand,
+            Cells.between(edges),
+            CLENSHAW_CURTIS,
+            self._span,
+            tracked=False,
+            tolerance=_TOLERANCE,
+            floor=_NEGLIGIBLE,
+        )
         later = np.exp(cells.nodes(CLENSHAW_CURTIS))
         later_weights = later * np.outer(CLENSHAW_CURTIS.weights, cells.high - cells.low)
         weights = np.append(np.ones(_FIRST_PASSES), [0.0, 0.0])

@@ -10,7 +10,7 @@ import numpy as np
 from relang.arrays import Array
 from relang.engine.evaluator import Evaluator
 from relang.engine.faults import Finding
-from relang.engine.run import UnevenCounts
+from relang.engine.run import Run, UnevenCounts
 from relang.engine.scenario import Scenario
 from relang.engine.stage import TIMED
 from relang.engine.validation import reduced_value
@@ -94,14 +94,10 @@ def _stops(
     evaluator: Evaluator, mission: Mission, scenario: Scenario, nodes: Sequence[Node], among: Array
 ) -> bool:
     """Whether the first, middle and last samples are each stopped on their own."""
-    for sample in among[[0, len(among) // 2, -1]]:
-        run = evaluator.run(mission, scenario.subset(np.array([sample])))
-        with run.working():
-            for node in nodes:
-                reduced_value(run, node)
-        if not run.faults.was_stopped:
-            return False
-    return True
+    return all(
+        _trial(evaluator, mission, scenario, nodes, sample).faults.was_stopped
+        for sample in among[[0, len(among) // 2, -1]].tolist()
+    )
 
 
 def _batching(
@@ -113,7 +109,9 @@ def _batching(
     if scenario.samples == 1 or not _needs_mesh(evaluator, mission, scenario):
         return size, False
     size = min(size, _MOST_SAMPLES_ON_A_MESH)
-    exact, rough = (_cost(evaluator, mission, scenario, nodes, each) for each in (False, True))
+    exact, rough = (
+        _trial(evaluator, mission, scenario, nodes, 0, each).elements for each in (False, True)
+    )
     if exact <= 1.3 * rough:
         return size, False
     # Most cells are at jumps, so the cost of a run grows with the square of its samples.
@@ -130,14 +128,19 @@ def _needs_mesh(evaluator: Evaluator, mission: Mission, scenario: Scenario) -> b
     return False
 
 
-def _cost(
-    evaluator: Evaluator, mission: Mission, scenario: Scenario, nodes: Sequence[Node], lenient: bool
-) -> int:
-    """That of the first sample."""
-    run = evaluator.run(mission, scenario.subset(np.array([0])))
+def _trial(
+    evaluator: Evaluator,
+    mission: Mission,
+    scenario: Scenario,
+    nodes: Sequence[Node],
+    sample: int,
+    lenient: bool = False,
+) -> Run:
+    """One sample on its own, for its faults and its cost."""
+    run = evaluator.run(mission, scenario.subset(np.array([sample])))
     run.is_lenient = lenient
     with run.working():
         for node in nodes:
             reduced_value(run, node)
     run.release()
-    return run.elements
+    return run

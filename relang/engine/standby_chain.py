@@ -18,6 +18,7 @@ import numpy as np
 
 from relang.arrays import Array
 from relang.diagnostics import Span, error
+from relang.engine.points import BATCH_ELEMENTS
 from relang.engine.standby_closed import hazard_of
 from relang.engine.standby_integral import Path, Unresolved, capped, integrate, mass_between
 from relang.engine.tape import Var, assemble, is_tracking, join, product, recording, where
@@ -35,7 +36,6 @@ _DEEP_FLOOR = -100.0
 _SHALLOW_FLOOR = -12.0
 """Powers of ten under which a probability is not resolved. Each step's floor lies above the last
 one's, whose errors it inherits."""
-_BATCH_ELEMENTS = 1 << 19
 
 
 class Line(Protocol[At]):
@@ -213,7 +213,7 @@ class _Chain(Generic[At]):
                 is_settled[rest] = ~self._prefixes[spare - 1](line.take(at, rest)).value.any((0, 2))
         live = np.flatnonzero(~is_settled | (density is not None))
         samples = max(is_over.shape[2], self._dormant.shape[2])
-        size = max(1, _BATCH_ELEMENTS // (line.points_each * samples * self._members[spare].width))
+        size = max(1, BATCH_ELEMENTS // (line.points_each * samples * self._members[spare].width))
         floors = np.maximum(np.full((1, count, 1), 30 * self._floors[spare - 1]), slack)
         pieces = []
         for start in range(0, len(live), size):
